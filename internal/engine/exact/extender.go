@@ -4,11 +4,11 @@ import (
 	"context"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/encode"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/encode"
+	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // Extender decides, for one goroutine, whether pins extend to a solution. After an error it must be dropped.

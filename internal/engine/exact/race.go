@@ -9,8 +9,8 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/exact/direct"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
 	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const (

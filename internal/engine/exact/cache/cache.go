@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
 	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Key is a subproblem's fingerprint: the sum of 128 random bits for each thing in it.

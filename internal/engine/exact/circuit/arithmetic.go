@@ -4,8 +4,8 @@ import (
 	"math/big"
 	"math/bits"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // arithmetic is one goroutine's scratch for big numbers.

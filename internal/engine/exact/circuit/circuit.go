@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Item is a factor of a branch, or Or.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Marginals is the probability of each literal. Only positive numbers are added and multiplied,

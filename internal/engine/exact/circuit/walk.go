@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Walker draws 64 samples at a time. The lanes that reach a node pass through it together.

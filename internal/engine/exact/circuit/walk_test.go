@@ -4,9 +4,9 @@ import (
 	"math/big"
 	"testing"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // script gives every lane the same random bits: first ties of them that agree with a share's digits, and then ones that differ.

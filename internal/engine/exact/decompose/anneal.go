@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const (

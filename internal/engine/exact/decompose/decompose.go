@@ -7,9 +7,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // narrowWidth is the width up to which a decomposition is sure to be good enough.

@@ -3,9 +3,9 @@ package decompose
 import (
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // edgeBytes is the memory for one end of an edge: in the graph, and in the copy that elimination changes.

@@ -3,7 +3,7 @@ package decompose
 import (
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // tree is a decomposition without a root. It has a bag for each vertex.

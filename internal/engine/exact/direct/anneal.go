@@ -6,7 +6,7 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const (

@@ -3,9 +3,9 @@ package direct
 import (
 	"slices"
 
+	"github.com/evenly/evenly/internal/encode"
 	"github.com/evenly/evenly/internal/engine/exact/circuit"
-	"github.com/evenly/evenly/internal/engine/exact/encode"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // A count grows by a few bits with each layer, so adding up a long diagram from its end takes quadratic time and memory.

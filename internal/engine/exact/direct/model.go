@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/encode"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/encode"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Model is a problem laid out for the search, which does not change it.

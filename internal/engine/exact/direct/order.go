@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // ErrTooWide ends a search whose diagram outgrows the cache.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const (

@@ -1,6 +1,6 @@
 package preprocess
 
-import "github.com/evenly/evenly/internal/engine/exact/sat"
+import "github.com/evenly/evenly/internal/sat"
 
 // questionConflicts is how many conflicts one question about a variable is worth.
 const questionConflicts = 300

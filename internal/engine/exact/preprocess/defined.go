@@ -3,9 +3,9 @@ package preprocess
 import (
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // mayBeDefined rules out a variable next to a hidden one, whose value no sample has,

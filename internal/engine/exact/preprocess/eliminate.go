@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 const (

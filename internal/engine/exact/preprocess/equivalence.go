@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // mergeEquivalents replaces the literals on each cycle of implications by the one of greatest role.

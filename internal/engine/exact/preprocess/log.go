@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
+	"github.com/evenly/evenly/internal/cnf"
 )
 
 // Log tells how to give values to the counted variables that were removed.

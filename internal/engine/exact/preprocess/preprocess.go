@@ -3,9 +3,9 @@
 package preprocess
 
 import (
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Steps is a set of techniques.

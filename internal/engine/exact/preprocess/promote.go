@@ -3,9 +3,9 @@ package preprocess
 import (
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // promote turns the hidden variables that the counted ones define into counted ones. That leaves the count as it is,

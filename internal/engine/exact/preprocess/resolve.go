@@ -3,7 +3,7 @@ package preprocess
 import (
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
+	"github.com/evenly/evenly/internal/cnf"
 )
 
 // subsumerSearch is the longest list of clauses that is searched for one that subsumes a resolvent.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // vivify takes each clause out and assumes it false, literal by literal. If propagation refutes that, the others imply

@@ -7,11 +7,11 @@
 package search
 
 import (
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
 	"github.com/evenly/evenly/internal/engine/exact/circuit"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
 	"github.com/evenly/evenly/internal/engine/exact/decompose"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 const progressInterval = 1 << 22 // steps

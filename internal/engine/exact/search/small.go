@@ -5,11 +5,11 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
 	"github.com/evenly/evenly/internal/engine/exact/circuit"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 // Most components are small. Those are searched on sets held in machine words, with no solver and no learning,

@@ -1,11 +1,11 @@
 package search
 
 import (
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
-	"github.com/evenly/evenly/internal/engine/exact/sat"
+	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/sat"
 )
 
 type span struct{ start, end int32 }

@@ -3,7 +3,7 @@ package sat
 import (
 	"math"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
+	"github.com/evenly/evenly/internal/cnf"
 )
 
 // Answer is the result of Solve.

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
+	"github.com/evenly/evenly/internal/cnf"
 )
 
 // maxWork bounds the word operations for one connected system. A larger one is left to the search.

@@ -3,8 +3,8 @@ package encode
 import (
 	"math/big"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
 )
 
 // variable adds a literal for each value, which carries the value's weight.

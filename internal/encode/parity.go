@@ -3,9 +3,9 @@ package encode
 import (
 	"math/bits"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/linear"
+	"github.com/evenly/evenly/internal/linear"
 )
 
 // parityPiece is the most literals whose parity is stated without a helper.

@@ -1,6 +1,6 @@
 package sat
 
-import "github.com/evenly/evenly/internal/engine/exact/cnf"
+import "github.com/evenly/evenly/internal/cnf"
 
 // propagate assigns what the trail implies. It returns false, and sets conflict, if a clause fails.
 func (s *Solver) propagate() bool {

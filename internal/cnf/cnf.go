@@ -1,4 +1,4 @@
-// Package cnf is the form in which the stages of the exact engine hand a problem to each other:
+// Package cnf is the form in which a problem reaches the solver and the stages of an engine:
 // clauses over Boolean variables, with integer weights.
 package cnf
 

@@ -1,4 +1,4 @@
-// Package meter counts the exact engine's work in steps, so that giving up depends on the input and not on the clock.
+// Package meter counts an engine's work in steps, so that giving up depends on the input and not on the clock.
 package meter
 
 import (

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
 	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // What an edge of a diagram costs to unfold and encode.

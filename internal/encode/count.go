@@ -3,8 +3,8 @@ package encode
 import (
 	"slices"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
 )
 
 const (

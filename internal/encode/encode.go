@@ -5,10 +5,10 @@ package encode
 import (
 	"math/big"
 
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
-	"github.com/evenly/evenly/internal/engine/exact/linear"
-	"github.com/evenly/evenly/internal/engine/exact/meter"
+	"github.com/evenly/evenly/internal/linear"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // Encoding relates a problem to its formula.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/evenly/evenly/internal/engine/exact/cnf"
+	"github.com/evenly/evenly/internal/cnf"
 )
 
 const (
