@@ -16,6 +16,9 @@ const (
 	Hidden
 	// Helper variables were added by a reader and are determined by the others. Engines treat them as shown; they are not printed.
 	Helper
+	// Determined variables are a file's own and outside its projection, which fixes them, so their weights count.
+	// Engines treat them as shown; they are not printed.
+	Determined
 )
 
 // Variables is the variables of a problem, numbered from 0.
@@ -34,6 +37,9 @@ type Variables struct {
 	roles      []Role
 	// unlisted is the role of the variables past the end of roles.
 	unlisted Role
+
+	// Support is the file's "c ind" variables in its own order, by which QuickSampler lays out its samples.
+	Support []int32
 }
 
 // NumVars is the number of variables.

@@ -35,7 +35,7 @@ func (p *Plan) Analyze(ctx context.Context) (_ *Analysis, err error) {
 	a := &Analysis{NoSolution: p.conflict}
 	for v := range int32(p.problem.NumVars()) {
 		switch p.problem.Role(v) {
-		case csp.Hidden:
+		case csp.Hidden, csp.Determined:
 			a.Hidden++
 		case csp.Helper:
 			a.Helpers++
