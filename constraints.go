@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // state ends one of the user's constraints, and keeps the error in adding it.
@@ -221,6 +222,6 @@ func (p *Problem) Require(rule *Rule, vars ...Var) {
 		for i := 0; rule.Violation != nil && i < len(scope); i++ {
 			p.weightsFinal[scope[i]] = true
 		}
-		return p.csp.AddUser(scope, (*csp.UserRule)(rule))
+		return p.csp.AddUser(scope, (*kinds.UserRule)(rule))
 	})
 }

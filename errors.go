@@ -6,7 +6,7 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/recursive"
 	"github.com/evenly/evenly/internal/format"
@@ -130,7 +130,7 @@ func public(err error) error {
 		return (*InputError)(bad)
 	}
 	switch {
-	case is[*csp.UserError](err), is[*format.OptionError](err), errors.Is(err, samples.ErrFormat), errors.Is(err, recursive.ErrOracle):
+	case is[*kinds.UserError](err), is[*format.OptionError](err), errors.Is(err, samples.ErrFormat), errors.Is(err, recursive.ErrOracle):
 		return kindError{err, ErrUsage}
 	case is[*limit.Error](err), is[*recursive.Refusal](err), errors.Is(err, engine.ErrMemory), errors.Is(err, engine.ErrRunaway):
 		return kindError{err, ErrOutOfReach}

@@ -12,6 +12,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/engine/exact"
 	"github.com/evenly/evenly/internal/format"
@@ -175,7 +176,7 @@ func TestValidityAgreesWithTheRules(t *testing.T) {
 		for v := range int32(rng.IntN(10)) {
 			scope = append(scope, csp.Pos(v)^csp.Lit(rng.IntN(2)))
 		}
-		p.Add(csp.Count{Min: int32(rng.IntN(12) - 1), Max: []int32{int32(rng.IntN(20) - 1), csp.Unbounded}[rng.IntN(2)]}, scope)
+		p.Add(kinds.Count{Min: int32(rng.IntN(12) - 1), Max: []int32{int32(rng.IntN(20) - 1), kinds.Unbounded}[rng.IntN(2)]}, scope)
 		var want int64
 		counting := filler(func(b *block.Block, seed coin.Seed) {
 			product(p)(b, seed)

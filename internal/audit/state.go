@@ -8,6 +8,7 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // state is a block of samples with what is needed to change one variable at a time.
@@ -41,7 +42,7 @@ type tally struct {
 	capped      bool // too many true literals can fail it
 }
 
-func newTally(rule csp.Count, width, first int32) tally {
+func newTally(rule kinds.Count, width, first int32) tally {
 	least := max(rule.Min, 0)
 	return tally{
 		first: first, end: first + int32(bits.Len32(uint32(width))),
@@ -73,7 +74,7 @@ func newState(p *csp.Problem, has func(v int32) bool) *state {
 				continue
 			}
 		}
-		if rule, isCount := p.Rule(c).(csp.Count); isCount {
+		if rule, isCount := p.Rule(c).(kinds.Count); isCount {
 			s.tallied, s.tallies[c] = append(s.tallied, c), newTally(rule, int32(len(scope)), planes)
 			planes = s.tallies[c].end
 		} else {
@@ -124,7 +125,7 @@ func (s *state) load(fails func(c int32, lanes uint64)) {
 // ask returns those of the lanes in which c fails.
 func (s *state) ask(c int32, lanes uint64) (failing uint64) {
 	rule, scope := s.problem.Rule(c), s.problem.Scope(c)
-	if crowd, ok := rule.(csp.Crowd); ok && int(crowd.T) == len(scope) && len(scope) > 0 {
+	if crowd, ok := rule.(kinds.Crowd); ok && int(crowd.T) == len(scope) && len(scope) > 0 {
 		return s.allEqual(scope, lanes)
 	}
 	s.seen = slices.Grow(s.seen[:0], len(scope))[:len(scope)]

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine/repair"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -16,7 +17,7 @@ func Is(p *csp.Problem) bool {
 		return false
 	}
 	for c := range int32(p.NumConstraints()) {
-		if _, crowd := p.Rule(c).(csp.Crowd); !crowd {
+		if _, crowd := p.Rule(c).(kinds.Crowd); !crowd {
 			return false
 		}
 	}

@@ -14,6 +14,8 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/csptest"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -42,22 +44,22 @@ func linear(first int32, coefficients ...int64) (terms []csp.Term) {
 }
 
 func TestBuildersChooseTheTightestKind(t *testing.T) {
-	atLeast := func(n int32) csp.Rule { return csp.Count{Min: n, Max: csp.Unbounded} }
+	atLeast := func(n int32) csp.Rule { return kinds.Count{Min: n, Max: kinds.Unbounded} }
 	for i, c := range []struct {
 		add  func(p *csp.Problem) error
 		want csp.Rule
 	}{
 		{func(p *csp.Problem) error { return p.AddSum(linear(0, 5, -7, 9), -2, math.MaxInt64) }, csp.Clause()},
 		{func(p *csp.Problem) error { return p.AddSum(linear(0, 2, 2, 3), 4, math.MaxInt64) }, atLeast(2)},
-		{func(p *csp.Problem) error { return p.AddSum(linear(0, 4, 4, 4, 4), 3, 9) }, csp.Count{Min: 1, Max: 2}},
+		{func(p *csp.Problem) error { return p.AddSum(linear(0, 4, 4, 4, 4), 3, 9) }, kinds.Count{Min: 1, Max: 2}},
 		{func(p *csp.Problem) error { return p.AddCount([]csp.Lit{0, 2, 4}, 0, 2) }, csp.Clause()},
 		{func(p *csp.Problem) error { return p.AddTable(span(0, 3), [][]int32{{1, csp.Free, 0}}, false) }, csp.Clause()},
-		{func(p *csp.Problem) error { return p.AddTable(span(0, 3), [][]int32{{0, 0, 0}, {1, 1, 1}}, false) }, csp.Count{Min: 1, Max: 2}},
-		{func(p *csp.Problem) error { return p.AddTable(span(40, 2), [][]int32{{0, 0}, {1, 1}, {2, 2}}, false) }, csp.Crowd{T: 2}},
-		{func(p *csp.Problem) error { return p.AddCrowd([]int32{40, 41, 40, 42}, 4) }, csp.Crowd{T: 3}},
+		{func(p *csp.Problem) error { return p.AddTable(span(0, 3), [][]int32{{0, 0, 0}, {1, 1, 1}}, false) }, kinds.Count{Min: 1, Max: 2}},
+		{func(p *csp.Problem) error { return p.AddTable(span(40, 2), [][]int32{{0, 0}, {1, 1}, {2, 2}}, false) }, kinds.Crowd{T: 2}},
+		{func(p *csp.Problem) error { return p.AddCrowd([]int32{40, 41, 40, 42}, 4) }, kinds.Crowd{T: 3}},
 		{func(p *csp.Problem) error {
-			return p.AddUser(span(0, 3), &csp.UserRule{Holds: func(x []int) bool { return x[0]^x[1]^x[2] == 1 }})
-		}, csp.Parity{}},
+			return p.AddUser(span(0, 3), &kinds.UserRule{Holds: func(x []int) bool { return x[0]^x[1]^x[2] == 1 }})
+		}, kinds.Parity{}},
 	} {
 		p := mixed()
 		if err := c.add(p); err != nil || p.NumConstraints() != 1 || p.Rule(0) != c.want {
@@ -77,7 +79,7 @@ func TestEqualConstraintsShareAShape(t *testing.T) {
 		if err := errors.Join(
 			p.AddSum(linear(5*i, 1, 2, 3, 4), 4, 8),
 			p.AddTable(span(40+3*i, 3), [][]int32{{0, 1, 2}, {2, 2, csp.Free}}, false),
-			p.AddUser(span(40+3*i, 2), &csp.UserRule{Holds: func(x []int) bool { return x[0] <= x[1] }}),
+			p.AddUser(span(40+3*i, 2), &kinds.UserRule{Holds: func(x []int) bool { return x[0] <= x[1] }}),
 		); err != nil {
 			t.Fatal(err)
 		}
@@ -103,9 +105,9 @@ func TestBuildersNameWrongUse(t *testing.T) {
 		"too many units":          p.AddSum(linear(0, math.MinInt64, 1), 0, 1),
 		"tuple 2 has 1 values":    p.AddTable(span(0, 2), [][]int32{{0, 0}, {1}}, true),
 		"tuple 1 has a value":     p.AddTable(span(0, 2), [][]int32{{0, 2}}, true),
-		`"wide" has more than`:    p.AddUser(span(0, 17), &csp.UserRule{Name: "wide", Holds: always}),
-		"lists variable 1 twice":  p.AddUser([]int32{0, 0}, &csp.UserRule{Holds: always}),
-		`"small": its function H`: p.AddUser(span(0, 2), &csp.UserRule{Name: "small", Holds: func(x []int) bool { return x[2] > 0 }}),
+		`"wide" has more than`:    p.AddUser(span(0, 17), &kinds.UserRule{Name: "wide", Holds: always}),
+		"lists variable 1 twice":  p.AddUser([]int32{0, 0}, &kinds.UserRule{Holds: always}),
+		`"small": its function H`: p.AddUser(span(0, 2), &kinds.UserRule{Name: "small", Holds: func(x []int) bool { return x[2] > 0 }}),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -117,13 +119,13 @@ func TestBuildersNameWrongUse(t *testing.T) {
 }
 
 func TestAUsersFaultNamesTheConstraint(t *testing.T) {
-	answer := func(violation float64) func(*csp.UserRule) {
-		return func(r *csp.UserRule) { r.Violation = func([]int, []bool) float64 { return violation } }
+	answer := func(violation float64) func(*kinds.UserRule) {
+		return func(r *kinds.UserRule) { r.Violation = func([]int, []bool) float64 { return violation } }
 	}
-	drawing := func(numbers ...int) func(*csp.UserRule) {
-		return func(r *csp.UserRule) { r.DrawViolating = func(x []int, _ []bool, _ *rand.Rand) { copy(x, numbers) } }
+	drawing := func(numbers ...int) func(*kinds.UserRule) {
+		return func(r *kinds.UserRule) { r.DrawViolating = func(x []int, _ []bool, _ *rand.Rand) { copy(x, numbers) } }
 	}
-	for want, spoil := range map[string]func(*csp.UserRule){
+	for want, spoil := range map[string]func(*kinds.UserRule){
 		"NaN, which is not a probability": answer(math.NaN()),
 		"1.5, which is not a probability": answer(1.5),
 		"must be 0 or 1":                  answer(0.5),
@@ -131,7 +133,7 @@ func TestAUsersFaultNamesTheConstraint(t *testing.T) {
 		"where the constraint holds":      drawing(0, 1),
 		"changed the pinned value":        drawing(1, 1),
 		"drew 7":                          drawing(0, 7),
-		"Violation panicked: oh":          func(r *csp.UserRule) { r.Violation = func([]int, []bool) float64 { panic("oh") } },
+		"Violation panicked: oh":          func(r *kinds.UserRule) { r.Violation = func([]int, []bool) float64 { panic("oh") } },
 	} {
 		p := mixed()
 		domains := p.DomainsOf(span(40, 2))
@@ -148,7 +150,7 @@ func TestAUsersFaultNamesTheConstraint(t *testing.T) {
 			_, err = p.Rule(0).Diagram(domains, 100)
 			return err
 		}()
-		if fault := new(csp.UserError); !errors.As(err, &fault) || fault.Constraint != rule.Name || !strings.Contains(fault.Fault, want) {
+		if fault := new(kinds.UserError); !errors.As(err, &fault) || fault.Constraint != rule.Name || !strings.Contains(fault.Fault, want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -159,10 +161,10 @@ func TestAWideUsersRuleUnfoldsByPruning(t *testing.T) {
 	satisfied := func(x []int, pinned []bool) bool {
 		return !slices.EqualFunc(x, pinned, func(x int, pinned bool) bool { return !pinned || x == 0 })
 	}
-	if err := p.AddUser(span(0, 40), &csp.UserRule{Holds: func(x []int) bool { return slices.Max(x) > 0 }, Satisfied: satisfied}); err != nil {
+	if err := p.AddUser(span(0, 40), &kinds.UserRule{Holds: func(x []int) bool { return slices.Max(x) > 0 }, Satisfied: satisfied}); err != nil {
 		t.Fatal(err)
 	}
-	_, black := p.Rule(0).(csp.Oracle)
+	_, black := p.Rule(0).(rules.Oracle)
 	if diagram, err := p.Rule(0).Diagram(p.ScopeDomains(nil, 0), 1000); !black || err != nil || diagram.NumEdges() != 80 {
 		t.Errorf("black box %v, diagram %v, error %v", black, diagram, err)
 	}
@@ -198,7 +200,7 @@ func TestADomainDrawsByWeight(t *testing.T) {
 		t.Errorf("drew %v", counts)
 	}
 	minute, _ := new(big.Rat).SetString("1e-400")
-	if rare := csp.NewDomain([]int{0, 1}, nil, []*big.Rat{minute, big.NewRat(1, 1)}).Negated(); rare.Prob[1] != csp.Tiny || rare.Draw(rng) != 0 {
+	if rare := csp.NewDomain([]int{0, 1}, nil, []*big.Rat{minute, big.NewRat(1, 1)}).Negated(); rare.Prob[1] != rules.Tiny || rare.Draw(rng) != 0 {
 		t.Errorf("probabilities %v", rare.Prob)
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/csptest"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -100,19 +102,19 @@ func checkRule(t *testing.T, m *csptest.Model, rule csp.Rule, domains []*csp.Dom
 			return
 		}
 	}
-	if narrower, ok := rule.(csp.Narrower); ok {
+	if narrower, ok := rule.(rules.Narrower); ok {
 		checkNarrow(t, m, narrower, domains)
 	}
 	odds, err := rule.Odds(domains)
-	if _, black := rule.(csp.Oracle); black || rule == (csp.Parity{}) {
-		if !errors.Is(err, csp.ErrNoOdds) {
+	if _, black := rule.(rules.Oracle); black || rule == (kinds.Parity{}) {
+		if !errors.Is(err, rules.ErrNoOdds) {
 			t.Errorf("%#v has odds", rule)
 		}
 		return
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	var scratch csp.Scratch
+	var scratch rules.Scratch
 	for _, pins := range [][]int32{unpinned, randomPins(m, domains), randomPins(m, domains), randomPins(m, domains)} {
 		want := csptest.Violation(domains, pins, rule.Holds)
 		if got := odds.Violation(pins, &scratch); !near(got, want) {
@@ -131,7 +133,7 @@ func checkRule(t *testing.T, m *csptest.Model, rule csp.Rule, domains []*csp.Dom
 		}
 	}
 	slack := 1.0
-	if crowd, ok := rule.(csp.Crowd); ok && int(crowd.T) < len(domains) {
+	if crowd, ok := rule.(kinds.Crowd); ok && int(crowd.T) < len(domains) {
 		slack = 2
 	}
 	if got := odds.WorstPin(&scratch); len(domains) > 0 && (got < worst*(1-1e-10) || got > slack*worst*(1+1e-10)) {
@@ -140,7 +142,7 @@ func checkRule(t *testing.T, m *csptest.Model, rule csp.Rule, domains []*csp.Dom
 }
 
 // checkDraws tests each position's marginal and the number of equal neighbours, which have more power than whole tuples.
-func checkDraws(t *testing.T, rng *coin.Stream, rule csp.Rule, odds csp.Odds, domains []*csp.Domain, pins []int32) {
+func checkDraws(t *testing.T, rng *coin.Stream, rule csp.Rule, odds rules.Odds, domains []*csp.Domain, pins []int32) {
 	t.Helper()
 	const draws = 1000
 	type feature struct{ position, value int32 }
@@ -156,7 +158,7 @@ func checkDraws(t *testing.T, rng *coin.Stream, rule csp.Rule, odds csp.Odds, do
 			record(want, values, csptest.Probability(domains, pins, values)/total)
 		}
 	}
-	var scratch csp.Scratch
+	var scratch rules.Scratch
 	for range draws {
 		values := slices.Clone(pins)
 		odds.PinViolating(values, rng, &scratch)
@@ -175,7 +177,7 @@ func checkDraws(t *testing.T, rng *coin.Stream, rule csp.Rule, odds csp.Odds, do
 	}
 }
 
-func checkNarrow(t *testing.T, m *csptest.Model, rule csp.Narrower, domains []*csp.Domain) {
+func checkNarrow(t *testing.T, m *csptest.Model, rule rules.Narrower, domains []*csp.Domain) {
 	t.Helper()
 	var before, after [][]bool
 	for _, d := range domains {
@@ -190,7 +192,7 @@ func checkNarrow(t *testing.T, m *csptest.Model, rule csp.Narrower, domains []*c
 		within := func(alive [][]bool) bool {
 			return slices.EqualFunc(values, alive, func(value int32, alive []bool) bool { return alive[value] })
 		}
-		if holds := rule.Holds(values); within(before) && holds && (verdict == csp.Fails || !within(after)) || within(after) && !holds && verdict == csp.Holds {
+		if holds := rule.Holds(values); within(before) && holds && (verdict == rules.Fails || !within(after)) || within(after) && !holds && verdict == rules.Holds {
 			t.Errorf("%#v narrows %v to %v with verdict %d, wrongly for %v", rule, before, after, verdict, values)
 			return
 		}
@@ -247,8 +249,8 @@ func TestEveryOddsIsReached(t *testing.T) {
 		}
 	}
 	for _, name := range []string{
-		"csp.clauseOdds", "csp.fairCountOdds", "*csp.sumOdds", "*csp.diagramOdds", "*csp.monochromeOdds",
-		"csp.uniformMajorityOdds", "csp.majorityOdds", "*csp.spreadOdds", "csp.custom",
+		"kinds.clauseOdds", "kinds.fairCountOdds", "*kinds.sumOdds", "*rules.diagramOdds", "*kinds.monochromeOdds",
+		"kinds.uniformMajorityOdds", "kinds.majorityOdds", "*kinds.spreadOdds", "kinds.custom",
 	} {
 		if reached[name] == 0 {
 			t.Errorf("no case of %s in %v", name, reached)

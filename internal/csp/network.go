@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // Shape is a rule over particular domains. Constraints that differ only in their variables share one.
@@ -12,7 +13,7 @@ type Shape struct {
 	Rule    Rule
 	Domains []*Domain // by position, with negations applied
 	// Odds is nil if the rule has none. Refusal then says why, and the two probabilities are 1.
-	Odds    Odds
+	Odds    rules.Odds
 	Refusal error
 	// Violation is the probability of failing with no pins; WorstPin is the largest with one.
 	Violation, WorstPin float64
@@ -20,8 +21,8 @@ type Shape struct {
 
 // Dear says that one violation takes tens of thousands of multiplications.
 func (s Shape) Dear() bool {
-	costly, known := s.Odds.(interface{ work() float64 })
-	return known && costly.work() > 1<<14
+	costly, known := s.Odds.(interface{ Work() float64 })
+	return known && costly.Work() > 1<<14
 }
 
 // Network is a problem indexed for the local lemma engines. It is immutable.
@@ -56,7 +57,7 @@ func Link(ctx context.Context, p *Problem) (_ *Network, err error) {
 	defer abort.Recover(&err)
 	n := &Network{Problem: p, Uses: NewUses(p)}
 	shapeIDs, domainIDs := map[string]int32{}, map[*Domain]uint64{}
-	var scratch Scratch
+	var scratch rules.Scratch
 	var key, previousKey []byte
 	var id int32
 	for c := range int32(p.NumConstraints()) {
@@ -102,7 +103,7 @@ func (p *Problem) shapeKey(key []byte, c int32, domainIDs map[*Domain]uint64) []
 	return key
 }
 
-func newShape(rule Rule, domains []*Domain, scratch *Scratch) Shape {
+func newShape(rule Rule, domains []*Domain, scratch *rules.Scratch) Shape {
 	odds, err := rule.Odds(domains)
 	if err != nil {
 		return Shape{Rule: rule, Domains: domains, Refusal: err, Violation: 1, WorstPin: 1}

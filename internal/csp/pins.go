@@ -1,6 +1,9 @@
 package csp
 
-import "github.com/evenly/evenly/internal/coin"
+import (
+	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
+)
 
 // Pins is one goroutine's partial assignment to a network, and asks constraints about it.
 type Pins struct {
@@ -9,7 +12,7 @@ type Pins struct {
 
 	network    *Network
 	byPosition []int32
-	scratch    Scratch
+	scratch    rules.Scratch
 }
 
 // NewPins returns the assignment that pins nothing.

@@ -8,11 +8,9 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/hugepage"
 )
-
-// Free is the pin of a variable that has none.
-const Free int32 = -1
 
 // Lit is a variable in a scope. A two-valued variable may be negated: its rule then sees the other value.
 type Lit int32
@@ -72,7 +70,7 @@ func (p *Problem) Rule(c int32) Rule {
 	if id := p.RuleID(c); id > 0 {
 		return p.rules[id-1]
 	}
-	return Count{Min: 1, Max: Unbounded}
+	return kinds.Count{Min: 1, Max: kinds.Unbounded}
 }
 
 // RuleID is equal for two constraints just when their rules are. It is 0 for a clause.

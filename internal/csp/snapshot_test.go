@@ -3,6 +3,8 @@ package csp
 import (
 	"slices"
 	"testing"
+
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 func TestStatementsThatMakeNoneOrMany(t *testing.T) {
@@ -33,7 +35,7 @@ func TestSnapshotAndOriginalChangeApart(t *testing.T) {
 	s := p.Snapshot()
 	p.SetName(0, "new")
 	p.AddClause([]Lit{Pos(1)})
-	s.Add(Parity{}, []Lit{Neg(0)})
+	s.Add(kinds.Parity{}, []Lit{Neg(0)})
 	if s.Name(0) != "old" || s.Scope(1)[0] != Neg(0) || p.Scope(1)[0] != Pos(1) || !p.OnlyClauses() {
 		t.Errorf("the snapshot has name %s and scope %v, the original scope %v", s.Name(0), s.Scope(1), p.Scope(1))
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/csptest"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 func alike(d *csp.Domain, width int) []*csp.Domain { return slices.Repeat([]*csp.Domain{d}, width) }
@@ -61,24 +63,24 @@ func TestWideRulesMatchExactArithmetic(t *testing.T) {
 		domains []*csp.Domain
 		want    float64
 	}{
-		"clause":            {csp.Clause(), alike(coins, 2000), csp.Tiny},
-		"fair count":        {csp.Count{Min: 400, Max: 1600}, alike(coins, 2000), 2 * exactTail(2000, 1601, 2)},
-		"biased count":      {csp.Count{Min: 0, Max: 300}, alike(biased, 500), exactTail(500, 301, 5)},
-		"count of a value":  {&csp.Sum{Scores: scoresOf(many, 400, func(n int) int { return n / 299 }), Max: 39}, alike(many, 400), exactTail(400, 40, 300)},
-		"linear":            {&csp.Sum{Scores: scoresOf(many, 300, func(n int) int { return n }), Min: 30001, Max: math.MaxInt64}, alike(many, 300), totalsAtMost(300, 300, 30000)},
-		"not all equal":     {csp.Crowd{T: 100}, alike(many, 100), math.Pow(300, -99)},
-		"underflow":         {csp.Crowd{T: 500}, alike(many, 500), csp.Tiny},
-		"majority":          {csp.Crowd{T: 101}, alike(many, 200), 300 * exactTail(200, 101, 300)},
-		"weighted majority": {csp.Crowd{T: 101}, alike(allButOne, 200), 299 * exactTail(200, 101, 299)},
-		"rare minority":     {csp.Crowd{T: 40}, alike(many, 300), 300 * exactTail(300, 40, 300)},
-		"birthdays":         {csp.Crowd{T: 2}, alike(many, 30), 1 - birthdays},
+		"clause":            {csp.Clause(), alike(coins, 2000), rules.Tiny},
+		"fair count":        {kinds.Count{Min: 400, Max: 1600}, alike(coins, 2000), 2 * exactTail(2000, 1601, 2)},
+		"biased count":      {kinds.Count{Min: 0, Max: 300}, alike(biased, 500), exactTail(500, 301, 5)},
+		"count of a value":  {&kinds.Sum{Scores: scoresOf(many, 400, func(n int) int { return n / 299 }), Max: 39}, alike(many, 400), exactTail(400, 40, 300)},
+		"linear":            {&kinds.Sum{Scores: scoresOf(many, 300, func(n int) int { return n }), Min: 30001, Max: math.MaxInt64}, alike(many, 300), totalsAtMost(300, 300, 30000)},
+		"not all equal":     {kinds.Crowd{T: 100}, alike(many, 100), math.Pow(300, -99)},
+		"underflow":         {kinds.Crowd{T: 500}, alike(many, 500), rules.Tiny},
+		"majority":          {kinds.Crowd{T: 101}, alike(many, 200), 300 * exactTail(200, 101, 300)},
+		"weighted majority": {kinds.Crowd{T: 101}, alike(allButOne, 200), 299 * exactTail(200, 101, 299)},
+		"rare minority":     {kinds.Crowd{T: 40}, alike(many, 300), 300 * exactTail(300, 40, 300)},
+		"birthdays":         {kinds.Crowd{T: 2}, alike(many, 30), 1 - birthdays},
 	} {
 		t.Run(name, func(t *testing.T) {
 			odds, err := c.rule.Odds(c.domains)
 			if err != nil {
 				t.Fatal(err)
 			}
-			var scratch csp.Scratch
+			var scratch rules.Scratch
 			pins := csp.NoPins(len(c.domains))
 			if got := odds.Violation(pins, &scratch); !near(got, c.want) {
 				t.Errorf("violation %v, want %v", got, c.want)
@@ -97,7 +99,7 @@ func TestWideRulesMatchExactArithmetic(t *testing.T) {
 func TestLargerRulesAgreeWithEnumeration(t *testing.T) {
 	for seed := range cases(40) {
 		m := csptest.New(seed)
-		sum := &csp.Sum{Min: m.Int64N(25), Max: []int64{math.MaxInt64, 30 + m.Int64N(30)}[m.IntN(2)]}
+		sum := &kinds.Sum{Min: m.Int64N(25), Max: []int64{math.MaxInt64, 30 + m.Int64N(30)}[m.IntN(2)]}
 		var domains []*csp.Domain
 		for range 3 {
 			d, stride := csp.Range(0, 8+m.IntN(5)), 1+m.IntN(3)
@@ -105,16 +107,16 @@ func TestLargerRulesAgreeWithEnumeration(t *testing.T) {
 		}
 		checkRule(t, m, sum, domains)
 		weights := []*big.Rat{big.NewRat(1, 1), big.NewRat(m.Int64N(3), 1), big.NewRat(2, 1), big.NewRat(m.Int64N(3), 1)}
-		checkRule(t, m, csp.Crowd{T: 3 + m.Int32N(2)}, alike(csp.NewDomain([]int{0, 1, 2, 3}, nil, weights), 6))
-		checkRule(t, m, csp.Crowd{T: 3 + m.Int32N(2)}, alike(csp.Range(0, 4), 6))
+		checkRule(t, m, kinds.Crowd{T: 3 + m.Int32N(2)}, alike(csp.NewDomain([]int{0, 1, 2, 3}, nil, weights), 6))
+		checkRule(t, m, kinds.Crowd{T: 3 + m.Int32N(2)}, alike(csp.Range(0, 4), 6))
 	}
 }
 
 func TestCrowdsDoNotAllocate(t *testing.T) {
-	var scratch csp.Scratch
+	var scratch rules.Scratch
 	rng := coin.NewStream(1)
 	for _, size := range [][2]int{{2, 2}, {9, 9}, {6, 9}, {4, 9}} {
-		rule, pins := csp.Crowd{T: int32(size[0])}, make([]int32, size[1])
+		rule, pins := kinds.Crowd{T: int32(size[0])}, make([]int32, size[1])
 		odds, _ := rule.Odds(alike(csp.Range(0, 80), size[1]))
 		ask := func() {
 			for position := range pins {

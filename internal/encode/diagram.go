@@ -7,6 +7,7 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/limit"
 	"github.com/evenly/evenly/internal/meter"
@@ -53,7 +54,7 @@ func (d Diagrams) Of(p *csp.Problem, c int32, m *meter.Meter) *csp.Diagram {
 // diagram encodes a constraint by its failing paths if they are few, and otherwise by its nodes.
 func (e *encoder) diagram(d *csp.Diagram, scope []csp.Lit) {
 	if d.Root < 0 {
-		if d.Root == csp.Fails {
+		if d.Root == rules.Fails {
 			e.add()
 		}
 		return
@@ -88,12 +89,12 @@ type pathFinder struct {
 
 // forbid finds clauses against failing below a node, each beginning with the literals that leave the path to it.
 // It returns false once they are too many.
-func (p *pathFinder) forbid(position int, node csp.Node, elsewhere []cnf.Lit) bool {
+func (p *pathFinder) forbid(position int, node rules.Node, elsewhere []cnf.Lit) bool {
 	edges := p.diagram.Edges(position, node)
 	p.meter.Spend(len(edges))
 	targets := slices.Compact(slices.Sorted(slices.Values(edges)))
 	for _, target := range targets {
-		if target == csp.Holds {
+		if target == rules.Holds {
 			continue
 		}
 		// Either one clause for each value that leads there, or one that lists the values that do not.
@@ -112,10 +113,10 @@ func (p *pathFinder) forbid(position int, node csp.Node, elsewhere []cnf.Lit) bo
 		}
 		for _, exit := range exits {
 			clause := append(slices.Clip(elsewhere), exit...)
-			if target == csp.Fails {
+			if target == rules.Fails {
 				p.found.Append(clause...)
 			}
-			if p.found.Size() > p.room || target != csp.Fails && !p.forbid(position+1, target, clause) {
+			if p.found.Size() > p.room || target != rules.Fails && !p.forbid(position+1, target, clause) {
 				return false
 			}
 		}
@@ -128,10 +129,10 @@ func (p *pathFinder) forbid(position int, node csp.Node, elsewhere []cnf.Lit) bo
 func (e *encoder) layer(d *csp.Diagram, position int, variable csp.Lit, states []cnf.Lit) []cnf.Lit {
 	size := d.Sizes[position]
 	nodes := len(d.Next[position]) / size
-	edges := append(slices.Clip(d.Next[position]), slices.Repeat([]csp.Node{csp.Holds}, size*(len(states)-nodes))...)
+	edges := append(slices.Clip(d.Next[position]), slices.Repeat([]rules.Node{rules.Holds}, size*(len(states)-nodes))...)
 	held := int(max(slices.Max(edges), -1)) + 1
 	cases := held
-	if slices.Contains(edges, csp.Holds) {
+	if slices.Contains(edges, rules.Holds) {
 		cases++
 	}
 	next := e.choice(cases, e.helper)
@@ -141,11 +142,11 @@ func (e *encoder) layer(d *csp.Diagram, position int, variable csp.Lit, states [
 		var targets []int
 		var children, allowed []cnf.Lit
 		for value, edge := range edges[node*size:][:size] {
-			if edge == csp.Fails {
+			if edge == rules.Fails {
 				continue
 			}
 			target := int(edge)
-			if edge == csp.Holds {
+			if edge == rules.Holds {
 				target = held
 			}
 			if values[target] == nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/linear"
 	"github.com/evenly/evenly/internal/meter"
 )
@@ -111,11 +112,11 @@ func (e *encoder) constraint(c int32) {
 		return
 	}
 	switch rule := e.problem.Rule(c).(type) {
-	case csp.Count:
+	case kinds.Count:
 		e.count(e.truths(scope), int(rule.Min), int(rule.Max))
-	case csp.Parity:
+	case kinds.Parity:
 		e.row(e.truths(scope))
-	case csp.Crowd:
+	case kinds.Crowd:
 		e.crowd(scope, int(rule.T))
 	default:
 		e.diagram(e.diagrams.Of(e.problem, c, e.meter), scope)

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -49,7 +50,7 @@ func Problem(spec Spec) (*csp.Problem, error) {
 		if made.atLeast == 1 {
 			p.AddClause(scope)
 		} else {
-			p.Add(csp.Count{Min: int32(made.atLeast), Max: csp.Unbounded}, scope)
+			p.Add(kinds.Count{Min: int32(made.atLeast), Max: kinds.Unbounded}, scope)
 		}
 	}
 	return p, nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/stat"
 )
@@ -165,8 +166,8 @@ func (r *run) lookAtCoins(v *variable) {
 	for value, own := range v.values {
 		if v.domain.Prob[value] > 0 {
 			v.values[value] = Value{
-				Probability: own.Probability / max(sum.Probability, csp.Tiny),
-				Low:         own.Low / max(sum.High-own.High+own.Low, csp.Tiny),
+				Probability: own.Probability / max(sum.Probability, rules.Tiny),
+				Low:         own.Low / max(sum.High-own.High+own.Low, rules.Tiny),
 				High:        min(own.High/(sum.Low-own.Low+own.High), 1),
 			}
 		}

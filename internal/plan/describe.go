@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // describe gives one of the input's constraints by its kind and its first few variables.
@@ -29,25 +31,25 @@ func (p *Plan) describe(c int32) string {
 
 func kind(rule csp.Rule, width int) string {
 	switch rule := rule.(type) {
-	case csp.Count:
+	case kinds.Count:
 		if rule == csp.Clause() {
 			return "clause"
 		} else if int(rule.Max) >= width {
 			return fmt.Sprintf("at least %d of", rule.Min)
 		}
 		return fmt.Sprintf("%d to %d of", rule.Min, rule.Max)
-	case csp.Crowd:
+	case kinds.Crowd:
 		if int(rule.T) == width {
 			return "not all equal:"
 		}
 		return fmt.Sprintf("no %d alike among", rule.T)
-	case csp.Parity:
+	case kinds.Parity:
 		return "XOR of"
-	case *csp.Sum:
+	case *kinds.Sum:
 		return "sum over"
 	case *csp.Diagram:
 		return "table on"
-	case csp.Oracle:
+	case rules.Oracle:
 		return "black box on"
 	}
 	return "rule on"

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/recursive"
 	"github.com/evenly/evenly/internal/simplify"
@@ -94,7 +95,7 @@ func New(ctx context.Context, problem *csp.Problem, options Options) (*Plan, err
 		return nil, err
 	}
 	for c, left := int32(0), p.simple.Problem; !left.OnlyClauses() && int(c) < left.NumConstraints(); c++ {
-		if _, isBox := left.Rule(c).(csp.Oracle); isBox {
+		if _, isBox := left.Rule(c).(rules.Oracle); isBox {
 			p.blackBox[p.simple.PartOf(left.Scope(c)[0].Var())] = true
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/colouring"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/repair"
 	"github.com/evenly/evenly/internal/lemma"
@@ -147,7 +148,7 @@ func (p *Plan) reason(r *routing, part int32, with Engine) string {
 		return "The exact engine was asked for."
 	case errors.Is(obstacle, errProjected):
 		return "It has both shown and hidden variables, and only the exact engine counts each shown assignment once."
-	case errors.Is(obstacle, csp.ErrNoOdds):
+	case errors.Is(obstacle, rules.ErrNoOdds):
 		return fmt.Sprintf("The local lemma needs each constraint's probability of failing, and one has none: %v.", obstacle)
 	case errors.Is(obstacle, engine.ErrRunaway):
 		return "It has a certificate, but in a trial the recursion ran away, so sampling by the local lemma might never end."

@@ -5,6 +5,7 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // propagator fixes variables and removes values. Its tables are made when first needed.
@@ -196,7 +197,7 @@ func (s *propagator) checkTally(c int32, t tally) bool {
 	scope := s.input.Scope(c)
 	most := int32(len(scope)) - t.falses
 	switch rule := s.input.Rule(c).(type) {
-	case csp.Count:
+	case kinds.Count:
 		switch {
 		case t.trues > rule.Max || most < rule.Min || rule.Min > rule.Max:
 			s.conflict(None, c)
@@ -207,7 +208,7 @@ func (s *propagator) checkTally(c int32, t tally) bool {
 		case t.trues == rule.Max:
 			s.fixRest(c, 0)
 		}
-	case csp.Parity:
+	case kinds.Parity:
 		if most-t.trues <= 1 {
 			s.fixRest(c, 1-t.trues&1)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/hugepage"
 )
 
@@ -89,7 +90,7 @@ func (m *comparer) equal(p *csp.Problem, a, b int32) bool {
 	}
 	m.a, m.b = append(m.a[:0], p.Scope(a)...), append(m.b[:0], p.Scope(b)...)
 	switch p.Rule(a).(type) {
-	case csp.Count, csp.Parity, csp.Crowd: // the order means nothing to these
+	case kinds.Count, kinds.Parity, kinds.Crowd: // the order means nothing to these
 		slices.Sort(m.a)
 		slices.Sort(m.b)
 	}

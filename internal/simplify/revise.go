@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // views is reusable memory for showing a rule its scope.
@@ -16,7 +18,7 @@ type views struct {
 // reviseFirst is a constraint's first revision. Most share their rule with one that has already shown it to be idle.
 func (s *propagator) reviseFirst(c int32) {
 	scope, id := s.input.Scope(c), s.input.RuleID(c)
-	if crowd, ok := s.input.Rule(c).(csp.Crowd); ok {
+	if crowd, ok := s.input.Rule(c).(kinds.Crowd); ok {
 		if 2*int(crowd.T) <= len(scope) && !crowd.HasOdds(s.output.LitDomains(nil, scope)) {
 			s.mark(c, touched)
 		}
@@ -43,13 +45,13 @@ func (s *propagator) revise(c int32) (changed bool) {
 	}
 	rule, pins := s.input.Rule(c), s.pins(c)
 	first := slices.Index(pins, csp.Free)
-	narrower, narrows := rule.(csp.Narrower)
+	narrower, narrows := rule.(rules.Narrower)
 	unary := first >= 0 && !slices.Contains(pins[first+1:], csp.Free)
 	s.spend(len(pins))
-	verdict := csp.Undecided
+	verdict := rules.Undecided
 	switch {
 	case first < 0:
-		verdict = csp.Verdict(rule.Holds(pins))
+		verdict = rules.Verdict(rule.Holds(pins))
 	case unary:
 		alive := s.view(s.input.Scope(c)[first : first+1])[0]
 		for value := range alive {
@@ -58,24 +60,24 @@ func (s *propagator) revise(c int32) (changed bool) {
 		}
 		s.spend(len(alive) * len(pins))
 		s.keep(s.input.Scope(c)[first], alive, c)
-		verdict = csp.Holds
+		verdict = rules.Holds
 	case narrows:
 		alive := s.view(s.input.Scope(c))
 		if diagram, ok := rule.(*csp.Diagram); ok {
 			s.spend(diagram.NumEdges())
 		}
-		if verdict = narrower.Narrow(alive); verdict != csp.Fails {
+		if verdict = narrower.Narrow(alive); verdict != rules.Fails {
 			for position, lit := range s.input.Scope(c) {
 				changed = s.keep(lit, alive[position], c) || changed
 			}
 		}
 	}
-	if verdict == csp.Fails {
+	if verdict == rules.Fails {
 		s.conflict(None, c)
-	} else if verdict == csp.Holds {
+	} else if verdict == rules.Holds {
 		s.mark(c, satisfied)
 	}
-	return changed || verdict == csp.Holds
+	return changed || verdict == rules.Holds
 }
 
 func (s *propagator) spend(work int) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/csptest"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/generate"
 	"github.com/evenly/evenly/internal/simplify"
 )
@@ -212,7 +213,7 @@ func TestAGivenColourLeavesItsNeighbours(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := run(t, p, simplify.Given{Var: 0, Value: 2})
-	if d := r.Problem.Domain(1); d.Prob[2] != 0 || d.Total().Cmp(big.NewRat(3, 1)) != 0 || r.Problem.NumConstraints() != 1 || r.Problem.Rule(0) != (csp.Crowd{T: 2}) {
+	if d := r.Problem.Domain(1); d.Prob[2] != 0 || d.Total().Cmp(big.NewRat(3, 1)) != 0 || r.Problem.NumConstraints() != 1 || r.Problem.Rule(0) != (kinds.Crowd{T: 2}) {
 		t.Errorf("domain %v, %d constraints", d.Prob, r.Problem.NumConstraints())
 	}
 	if !p.Domain(1).Uniform {

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // Assignments visits every tuple of values that agrees with the pins. It reuses the slice.
@@ -244,22 +246,22 @@ func (m *Model) addFunction(kind string, vars []int32) func([]int32) bool {
 	case len(vars) == 0 || kind == "custom":
 		must(m.AddUser(vars, rule))
 	case kind == "diagram":
-		diagram, err := csp.Unfold(domains, 0, func(position int, hash, value int32) (int32, csp.Node) {
+		diagram, err := rules.Unfold(domains, 0, func(position int, hash, value int32) (int32, rules.Node) {
 			if position < len(vars)-1 {
-				return step(hash, value), csp.Undecided
+				return step(hash, value), rules.Undecided
 			}
-			return 0, csp.Verdict(step(hash, value) != 1)
+			return 0, rules.Verdict(step(hash, value) != 1)
 		}, math.MaxInt)
 		must(err)
 		must(m.AddDiagram(vars, diagram))
 	case m.IntN(2) == 0:
-		must(m.AddUser(vars, &csp.UserRule{Holds: rule.Holds}))
+		must(m.AddUser(vars, &kinds.UserRule{Holds: rule.Holds}))
 	default:
 		var scope []csp.Lit
 		for _, v := range vars {
 			scope = append(scope, csp.Pos(v))
 		}
-		m.Problem.Add(csp.NewBlackBox(rule, domains), scope)
+		m.Problem.Add(kinds.NewBlackBox(rule, domains), scope)
 	}
 	return holds
 }

@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // UserRule answers everything that a user may be asked about a function of value indices, by enumeration.
-func UserRule(domains []*csp.Domain, holds func(values []int32) bool) *csp.UserRule {
+func UserRule(domains []*csp.Domain, holds func(values []int32) bool) *kinds.UserRule {
 	pinsOf := func(numbers []int, pinned []bool) []int32 {
 		pins := csp.NoPins(len(numbers))
 		for position, number := range numbers {
@@ -18,7 +19,7 @@ func UserRule(domains []*csp.Domain, holds func(values []int32) bool) *csp.UserR
 		}
 		return pins
 	}
-	return &csp.UserRule{
+	return &kinds.UserRule{
 		Name:  "enumerated",
 		Holds: func(numbers []int) bool { return holds(pinsOf(numbers, nil)) },
 		Violation: func(numbers []int, pinned []bool) float64 {

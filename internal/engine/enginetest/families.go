@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 func families() []family {
@@ -104,7 +105,7 @@ func addTable(allowed bool) adder {
 // addUser forbids that three-valued variables all have one given value, through the user's full interface.
 func addUser(p *csp.Problem, vars []int32, rng *rand.Rand) error {
 	banned := rng.IntN(3)
-	return p.AddUser(vars, &csp.UserRule{
+	return p.AddUser(vars, &kinds.UserRule{
 		Name:  "not all banned",
 		Holds: func(values []int) bool { return slices.Min(values) != banned || slices.Max(values) != banned },
 		Violation: func(values []int, pinned []bool) float64 {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // maker builds a random problem that is small enough to enumerate.
@@ -92,12 +93,12 @@ func (m *maker) addGate() {
 	}
 }
 
-func (m *maker) addParity() { m.problem.Add(csp.Parity{}, m.literals(2+m.IntN(7))) }
+func (m *maker) addParity() { m.problem.Add(kinds.Parity{}, m.literals(2+m.IntN(7))) }
 
 func (m *maker) addCount() {
 	lits := m.literals(2 + m.IntN(8))
 	a, b := m.Int32N(int32(len(lits)+1)), m.Int32N(int32(len(lits)+2))
-	m.problem.Add(csp.Count{Min: min(a, b), Max: max(a, b)}, lits)
+	m.problem.Add(kinds.Count{Min: min(a, b), Max: max(a, b)}, lits)
 }
 
 func (m *maker) addSum() {

@@ -12,6 +12,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
 )
@@ -70,7 +71,7 @@ func TestCardinalityAndPermutationsAreCheap(t *testing.T) {
 	for v := range int32(200) {
 		lits = append(lits, csp.Pos(v))
 	}
-	subsets.Add(csp.Count{Min: 70, Max: 70}, lits)
+	subsets.Add(kinds.Count{Min: 70, Max: 70}, lits)
 	for range 12 {
 		vars = append(vars, permutations.AddVar(csp.Range(0, 12)))
 	}

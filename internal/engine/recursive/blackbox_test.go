@@ -9,18 +9,20 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 )
 
 // atLeast is a black box that hides a lower bound on the sum of its values.
 type atLeast struct {
-	csp.Count
+	kinds.Count
 	// boast is how much too early the oracle says that it is satisfied.
 	boast int32
 }
 
-func (atLeast) Odds([]*csp.Domain) (csp.Odds, error) { return nil, csp.ErrNoOdds }
+func (atLeast) Odds([]*csp.Domain) (rules.Odds, error) { return nil, rules.ErrNoOdds }
 
 func (a atLeast) Satisfied(pins []int32) bool {
 	sum := a.boast
@@ -36,7 +38,7 @@ func boxed(p *csp.Problem, stride int32) *csp.Problem {
 	for c := range int32(p.NumConstraints()) {
 		rule := p.Rule(c)
 		if c%stride == 0 {
-			rule = atLeast{Count: rule.(csp.Count)}
+			rule = atLeast{Count: rule.(kinds.Count)}
 		}
 		twin.Add(rule, p.Scope(c))
 	}
@@ -54,7 +56,7 @@ func box(rule atLeast, width int, domain *csp.Domain) *csp.Problem {
 }
 
 func lowerBound(least int32) atLeast {
-	return atLeast{Count: csp.Count{Min: least, Max: csp.Unbounded}}
+	return atLeast{Count: kinds.Count{Min: least, Max: kinds.Unbounded}}
 }
 
 // withTests prepares black boxes for the recursion, even if they are so few that rejection would do.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/lemma"
 )
 
@@ -63,7 +64,7 @@ func (s *Sampler) withPaperConstants(ctx context.Context) (*Sampler, error) {
 	vetter := s.newVetter(ctx)
 	for shape := range s.kinds {
 		if s.kinds[shape] == blackBox && alpha < leastTestable {
-			return nil, s.refuseShape(shape, fmt.Errorf("%w: the paper's α, %.3g, is too small to test", csp.ErrNoOdds, alpha))
+			return nil, s.refuseShape(shape, fmt.Errorf("%w: the paper's α, %.3g, is too small to test", rules.ErrNoOdds, alpha))
 		}
 		if light, err := vetter.startsBelow(shape, alpha*q); err != nil {
 			return nil, err

@@ -12,6 +12,7 @@ import (
 	"fmt"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 )
 
@@ -29,7 +30,7 @@ const DefaultEpsilon = 1e-6
 // Refusal says why the engine cannot take a network.
 type Refusal struct {
 	Constraint int32 // where the trouble showed
-	// Reason is or wraps csp.ErrNoOdds, engine.ErrRunaway, ErrNoCertificate or ErrHeavy.
+	// Reason is or wraps rules.ErrNoOdds, engine.ErrRunaway, ErrNoCertificate or ErrHeavy.
 	Reason error
 }
 
@@ -98,7 +99,7 @@ func classify(network *csp.Network, epsilon float64) (*Sampler, error) {
 		leafSteps: 1 << 22, mostOverflow: 0.75,
 	}
 	for index, shape := range network.Shapes {
-		_, hasOracle := shape.Rule.(csp.Oracle)
+		_, hasOracle := shape.Rule.(rules.Oracle)
 		switch {
 		case shape.Odds == nil && !hasOracle:
 			return nil, s.refuseShape(index, shape.Refusal)

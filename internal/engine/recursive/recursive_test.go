@@ -10,6 +10,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
@@ -150,7 +151,7 @@ func TestRefusalsNameAConstraintAndTheReason(t *testing.T) {
 		from    int32 // the first constraint that may be named
 	}{
 		"dense":     {regular(200, 3, 12), Options{}, ErrNoCertificate, 0},
-		"parity":    {parity, Options{}, csp.ErrNoOdds, 20},
+		"parity":    {parity, Options{}, rules.ErrNoOdds, 20},
 		"paper":     {regular(100, 10, 2), Options{PaperConstants: true}, ErrHeavy, 0},
 		"hard core": {generate.Must(generate.HardCore{Blocks: 1000}), Options{}, engine.ErrRunaway, 0},
 		"hard core behind an easy region": {

@@ -7,6 +7,7 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 )
 
@@ -140,7 +141,7 @@ func (w *worker) setViolation(c int32, violation float64) {
 // violationWith is the violation that an open constraint would have if its free variable v had this value.
 func (w *worker) violationWith(use csp.Use, v, value int32) float64 {
 	c := use.Constraint()
-	if now := w.violations[c]; now > csp.Tiny && w.kindOf(c) == fairClause {
+	if now := w.violations[c]; now > rules.Tiny && w.kindOf(c) == fairClause {
 		return now * float64(2*(1^value^use.Sign()))
 	}
 	w.pins.Of[v] = value
@@ -155,14 +156,14 @@ func (w *worker) assess(c int32) float64 {
 	if w.kindOf(c) != blackBox {
 		return w.pins.Violation(c)
 	}
-	if satisfied(w.network.Shape(c).Rule.(csp.Oracle), w.pins.Seen(c)) {
+	if satisfied(w.network.Shape(c).Rule.(rules.Oracle), w.pins.Seen(c)) {
 		return 0
 	}
 	return 1
 }
 
 // satisfied asks the rule itself once all is pinned, so that an oracle that is merely cautious does no harm.
-func satisfied(box csp.Oracle, pins []int32) bool {
+func satisfied(box rules.Oracle, pins []int32) bool {
 	for _, pin := range pins {
 		if pin == csp.Free {
 			return box.Satisfied(pins)

@@ -3,7 +3,7 @@ package repair
 import (
 	"math/bits"
 
-	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // countTrues gives the lanes in which the number of true literals is within both bounds, and those in which it is at neither.
@@ -53,7 +53,7 @@ func fewTrue(truths []uint64, least int32) (enough, more uint64) {
 }
 
 // countWithin adds up the literals in a binary counter for each lane.
-func countWithin(truths []uint64, rule csp.Count) (within, roomy uint64) {
+func countWithin(truths []uint64, rule kinds.Count) (within, roomy uint64) {
 	var counter [32]uint64
 	width := int32(len(truths))
 	digits := counter[:max(2, bits.Len32(uint32(width)))]

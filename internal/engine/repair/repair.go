@@ -34,7 +34,7 @@ var ErrNoCertificate = errors.New("no local lemma certificate")
 // RefusedPart names a part by one of its constraints.
 type RefusedPart struct {
 	Constraint int32
-	// Reason is or wraps csp.ErrNoOdds, ErrNoCertificate or engine.ErrRunaway.
+	// Reason is or wraps rules.ErrNoOdds, ErrNoCertificate or engine.ErrRunaway.
 	Reason error
 }
 

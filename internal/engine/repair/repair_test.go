@@ -9,6 +9,8 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
@@ -102,8 +104,8 @@ func TestSlicedTestsAgreeWithTheRules(t *testing.T) {
 		}
 		for range 16 {
 			low := rng.IntN(width+3) - 1
-			p.Add(csp.Count{Min: int32(low), Max: csp.Unbounded}, scope)
-			p.Add(csp.Count{Min: int32(low), Max: int32(max(low, 0) + rng.IntN(width))}, scope)
+			p.Add(kinds.Count{Min: int32(low), Max: kinds.Unbounded}, scope)
+			p.Add(kinds.Count{Min: int32(low), Max: int32(max(low, 0) + rng.IntN(width))}, scope)
 			if err := p.AddSum(terms, int64(width-1), int64(width+2)); err != nil {
 				t.Fatal(err)
 			}
@@ -181,7 +183,7 @@ func TestRefusesOnlyTheHardPart(t *testing.T) {
 	for reason, hard := range map[error]*csp.Problem{
 		engine.ErrRunaway: generate.Must(generate.HardCore{Blocks: 100}),
 		ErrNoCertificate:  generate.Must(generate.Uniform{Vars: 100, Width: 3, Clauses: 300}),
-		csp.ErrNoOdds:     parity,
+		rules.ErrNoOdds:   parity,
 	} {
 		p, easy := new(csp.Problem), generate.Must(generate.Regular{Vars: 20_000, Width: 10, Degree: 10})
 		beside(p, easy)

@@ -6,6 +6,8 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // kind selects the tuned test of a constraint on a block.
@@ -22,8 +24,8 @@ const (
 type shape struct {
 	kind  kind
 	rule  csp.Rule
-	count csp.Count // of a clause or cardinality
-	bits  int32     // of each variable of a notAllEqual
+	count kinds.Count // of a clause or cardinality
+	bits  int32       // of each variable of a notAllEqual
 	// diagram, if set, tests an anyRule on many lanes at once.
 	diagram *csp.Diagram
 
@@ -60,7 +62,7 @@ func newShapes(n *csp.Network, caps []float64) []shape {
 		*s = shape{rule: linked.Rule, cap: caps[i], violations: []float64{linked.Violation}, rows: 1}
 		s.onePin = [2]float64{s.cap, s.cap}
 		switch rule := linked.Rule.(type) {
-		case csp.Count:
+		case kinds.Count:
 			if s.kind, s.count = cardinality, rule; int(rule.Max) >= width {
 				s.trueHelps = 1
 			}
@@ -70,7 +72,7 @@ func newShapes(n *csp.Network, caps []float64) []shape {
 			if width <= math.MaxUint16 && !slices.ContainsFunc(linked.Domains, func(d *csp.Domain) bool { return !d.Fair() }) {
 				s.tabulate(int32(width))
 			}
-		case csp.Crowd:
+		case kinds.Crowd:
 			bits := linked.Domains[0].Bits()
 			if int(rule.T) == width && !slices.ContainsFunc(linked.Domains, func(d *csp.Domain) bool { return d.Bits() != bits }) {
 				s.kind, s.bits = notAllEqual, int32(bits)
@@ -94,7 +96,7 @@ func (s *shape) tabulate(width int32) {
 		for trues := range pinned + 1 {
 			below := s.violations[cell(pinned+1, trues):]
 			if either := below[0] + below[1]; either > 0 {
-				s.violations[cell(pinned, trues)] = max(either/2, csp.Tiny)
+				s.violations[cell(pinned, trues)] = max(either/2, rules.Tiny)
 			}
 		}
 	}

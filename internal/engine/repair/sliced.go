@@ -3,6 +3,7 @@ package repair
 import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // test gives those of the lanes in which c fails, and some lanes in which it would still hold after any one change.
@@ -46,7 +47,7 @@ func allEqual(planes []uint64, lits []csp.Lit, width int32) uint64 {
 // walk sends the lanes down a diagram together, and returns those that end in failure.
 func (w *worker) walk(d *csp.Diagram, lits []csp.Lit, lanes uint64) (failing uint64) {
 	if d.Root < 0 {
-		return lanes & -uint64(csp.Holds-d.Root)
+		return lanes & -uint64(rules.Holds-d.Root)
 	}
 	at, next := append(w.masks[0][:0], lanes), w.masks[1]
 	for position, lit := range lits {
@@ -65,7 +66,7 @@ func (w *worker) walk(d *csp.Diagram, lits []csp.Lit, lanes uint64) (failing uin
 				}
 			}
 		}
-		failing |= next[csp.Fails+2]
+		failing |= next[rules.Fails+2]
 		if lanes &^= next[0] | next[1]; lanes == 0 {
 			break
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -34,7 +35,7 @@ func tightSampler(t *testing.T, rng *rand.Rand) (tightest *Sampler) {
 			next.scope = append(next.scope, csp.Pos(int32(v))|csp.Lit(rng.IntN(5)/4))
 		}
 		if len(next.scope) > 5 && rng.IntN(2) == 0 {
-			next.rule = csp.Count{Min: 1 + rng.Int32N(2), Max: int32(len(next.scope) - rng.IntN(2))}
+			next.rule = kinds.Count{Min: 1 + rng.Int32N(2), Max: int32(len(next.scope) - rng.IntN(2))}
 		}
 		p := new(csp.Problem)
 		p.AddBooleans(9)

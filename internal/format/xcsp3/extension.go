@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -44,7 +45,7 @@ func (r *reader) extension(e *element) {
 	if !known {
 		r.spend(len(t.cells))
 		var err error
-		if diagram, err = csp.TableDiagram(domains, t.within(domains), allowed); err == nil {
+		if diagram, err = kinds.TableDiagram(domains, t.within(domains), allowed); err == nil {
 			diagram = r.sharedDiagram(diagram)
 		} else if allowed {
 			check(err)

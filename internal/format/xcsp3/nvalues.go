@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 func (r *reader) nValues(e *element) {
@@ -81,7 +82,7 @@ func (r *reader) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Dia
 		}
 	}
 	var next []byte
-	return csp.Unfold(domains, "", func(position int, seen string, value int32) (string, csp.Node) {
+	return rules.Unfold(domains, "", func(position int, seen string, value int32) (string, rules.Node) {
 		r.spend(len(seen))
 		next = binary.BigEndian.AppendUint64(next[:0], uint64(domains[position].Numbers[value]))
 		at := 0
@@ -92,9 +93,9 @@ func (r *reader) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Dia
 			seen = seen[:at] + string(next) + seen[at:]
 		}
 		if count := len(seen) / valueBytes; sameUntil[count] >= count+len(domains)-1-position {
-			return "", csp.Verdict(passes[count])
+			return "", rules.Verdict(passes[count])
 		}
-		return seen, csp.Undecided
+		return seen, rules.Undecided
 	}, r.trial/2)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -64,14 +65,14 @@ func (u *unfolder) totalDiagram(e, sum *expr) (*csp.Diagram, error) {
 		}
 	}
 	outer, modulus := onTotal(e, sum)
-	return csp.Unfold(u.domains, start, func(position int, total int64, value int32) (int64, csp.Node) {
+	return rules.Unfold(u.domains, start, func(position int, total int64, value int32) (int64, rules.Node) {
 		u.compiler.spend(outer.size)
 		if total += scores[position][value]; modulus > 0 {
 			total = (total%modulus + modulus) % modulus
 		}
 		if position == len(scores)-1 {
-			return 0, csp.Verdict(outer.at(total) == 1)
+			return 0, rules.Verdict(outer.at(total) == 1)
 		}
-		return total, csp.Undecided
+		return total, rules.Undecided
 	}, min(u.effort, limit.DiagramEdges))
 }

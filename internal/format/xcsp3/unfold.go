@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -148,15 +149,15 @@ func (u *unfolder) diagram(e *expr) (*csp.Diagram, error) {
 	if sum := soleSum(e); sum != nil {
 		return u.totalDiagram(e, sum)
 	}
-	diagram, err := csp.Unfold(u.domains, u.intern(u.start(e)), func(position int, e *expr, value int32) (*expr, csp.Node) {
+	diagram, err := rules.Unfold(u.domains, u.intern(u.start(e)), func(position int, e *expr, value int32) (*expr, rules.Node) {
 		if u.effort < 0 {
-			return nil, csp.Fails
+			return nil, rules.Fails
 		}
 		rest, number := u.read(e, position, value)
 		if rest == nil {
-			return nil, csp.Verdict(number == 1)
+			return nil, rules.Verdict(number == 1)
 		}
-		return rest, csp.Undecided
+		return rest, rules.Undecided
 	}, min(u.effort, limit.DiagramEdges))
 	if err = cmp.Or(err, u.exhausted()); err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/meter"
 )
 
@@ -16,7 +17,7 @@ func (c *Circuit) Marginals(numVars int, m *meter.Meter) []float64 {
 	reach := make([]float64, c.root()+1) // the probability that a sample passes through each node
 	spread := func(branch []Item, probability float64) {
 		m.Spend(len(branch))
-		probability = max(probability, csp.Tiny)
+		probability = max(probability, rules.Tiny)
 		for _, item := range branch {
 			switch index := item.index(); item.kind() {
 			case literalKind:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/meter"
 )
 
@@ -65,7 +66,7 @@ func (model *Model) orders(m *meter.Meter) (orders []Order) {
 // general says that the problem has more than clauses and XORs over two-valued variables.
 func (model *Model) general() bool {
 	for c := range int32(model.problem.NumConstraints()) {
-		if !model.problem.IsClause(c) && model.problem.Rule(c) != (csp.Parity{}) {
+		if !model.problem.IsClause(c) && model.problem.Rule(c) != (kinds.Parity{}) {
 			return true
 		}
 	}
@@ -149,14 +150,14 @@ func quarterBits(cases int64) int32 {
 // countTotals bounds the residues of a rule that needs to know only a total of the values so far.
 func countTotals(r csp.Rule, width int) (totals int64, known bool) {
 	switch r := r.(type) {
-	case csp.Parity:
+	case kinds.Parity:
 		return 2, true
-	case csp.Count:
+	case kinds.Count:
 		if int(r.Max) >= width {
 			return 1 + int64(max(r.Min, 0)), true
 		}
 		return 1 + int64(max(r.Max, 0)), true
-	case *csp.Sum:
+	case *kinds.Sum:
 		for _, scores := range r.Scores {
 			totals += slices.Max(scores)
 		}

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // widestFiltered is the most open positions of a sum from which values are removed. In a wider one that would take quadratic time.
@@ -25,20 +27,20 @@ type rule interface {
 // plainRule is nil for a rule that must be unfolded into a diagram.
 func plainRule(r csp.Rule) rule {
 	switch r := r.(type) {
-	case csp.Count:
+	case kinds.Count:
 		return count{r}
-	case *csp.Sum:
+	case *kinds.Sum:
 		return newSum(r)
-	case csp.Parity:
+	case kinds.Parity:
 		return parity{}
-	case csp.Crowd:
+	case kinds.Crowd:
 		return crowd(r)
 	}
 	return nil
 }
 
 // count keeps in low and high the least and the greatest number of true literals that can still come.
-type count struct{ csp.Count }
+type count struct{ kinds.Count }
 
 func (count) begin(r *residue) { r.high = int64(r.open) }
 
@@ -54,12 +56,12 @@ var bitScores = []int64{0, 1}
 
 // sum keeps in low and high the bounds on its total.
 type sum struct {
-	*csp.Sum
+	*kinds.Sum
 	lowest, highest []int64 // by position
 	widestRange     int64
 }
 
-func newSum(r *csp.Sum) *sum {
+func newSum(r *kinds.Sum) *sum {
 	k := &sum{Sum: r}
 	for _, scores := range r.Scores {
 		low, high := slices.Min(scores), slices.Max(scores)
@@ -115,7 +117,7 @@ func (s *state) reviseTotal(c int32, r *residue, rise, fall, widestRange int64, 
 }
 
 // parity keeps in low the parity so far.
-type parity struct{ csp.Parity }
+type parity struct{ kinds.Parity }
 
 func (parity) begin(*residue) {}
 
@@ -131,9 +133,9 @@ func (parity) revise(s *state, c int32, r *residue) bool {
 }
 
 // crowd counts its values afresh each time. What remains is how often each is taken that can still be taken T times.
-type crowd csp.Crowd
+type crowd kinds.Crowd
 
-func (k crowd) Holds(values []int32) bool { return csp.Crowd(k).Holds(values) }
+func (k crowd) Holds(values []int32) bool { return kinds.Crowd(k).Holds(values) }
 
 func (crowd) begin(*residue) {}
 
@@ -183,9 +185,9 @@ func (diagram) take(*residue, int32, int32) {}
 
 func (d diagram) revise(s *state, c int32, r *residue) bool {
 	scope := s.problem.Scope(c)
-	first, node := d.follow(s, scope, int(r.low), csp.Node(r.high))
+	first, node := d.follow(s, scope, int(r.low), rules.Node(r.high))
 	if r.low, r.high, r.done = int64(first), int64(node), node < 0; r.done {
-		return node == csp.Holds
+		return node == rules.Holds
 	}
 	r.key = keyOf(c, -1-int64(node))
 	for position, ahead := first+1, len(scope)-first-int(r.open); ahead > 0; position++ {
@@ -197,12 +199,12 @@ func (d diagram) revise(s *state, c int32, r *residue) bool {
 	edges := d.Edges(first, node)
 	return s.keep(scope[first], func(value int32) bool {
 		_, reached := d.follow(s, scope, first+1, edges[value])
-		return reached != csp.Fails
+		return reached != rules.Fails
 	})
 }
 
 // follow goes down from a node as far as the positions have values.
-func (d diagram) follow(s *state, scope []csp.Lit, position int, node csp.Node) (int, csp.Node) {
+func (d diagram) follow(s *state, scope []csp.Lit, position int, node rules.Node) (int, rules.Node) {
 	for ; node >= 0 && !s.isOpen(scope[position]); position++ {
 		s.meter.Spend(2)
 		node = d.Edges(position, node)[s.valueAt(scope[position])]

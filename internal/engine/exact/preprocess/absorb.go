@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/cnf"
-	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine/exact/circuit"
 )
 
@@ -94,5 +94,5 @@ func share(probability, chance float64) float64 {
 	if probability == 0 {
 		return 0
 	}
-	return max(probability*chance, csp.Tiny)
+	return max(probability*chance, rules.Tiny)
 }

@@ -1,4 +1,4 @@
-package csp
+package rules
 
 import (
 	"math"
@@ -134,4 +134,14 @@ func (d *Domain) mirror() *Domain {
 		Numbers: d.Numbers, Symbols: d.Symbols, Weights: []*big.Rat{d.Weights[1], d.Weights[0]},
 		Prob: []float64{d.Prob[1], d.Prob[0]}, cumulative: []float64{d.Prob[1], d.cumulative[1]}, negated: d,
 	}
+}
+
+// DrawnBy is d's values for Draw alone, which draws them in proportion to these masses.
+func (d *Domain) DrawnBy(masses []float64) *Domain {
+	drawn, total := &Domain{Numbers: d.Numbers}, 0.0
+	for _, mass := range masses {
+		total += mass
+		drawn.cumulative = append(drawn.cumulative, total)
+	}
+	return drawn
 }

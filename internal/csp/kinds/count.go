@@ -1,11 +1,12 @@
-package csp
+// Package kinds has the kinds of constraint, each a rules.Rule with its odds of failing and its decision diagram.
+package kinds
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // Count demands that between Min and Max of its two-valued literals are true.
@@ -15,55 +16,18 @@ type Count struct{ Min, Max int32 }
 const Unbounded = math.MaxInt32
 
 // Clause demands that some literal is true.
-func Clause() Rule { return Count{Min: 1, Max: Unbounded} }
-
-// AddCount demands that between least and most of the literals are true. A literal counts as often as it is listed.
-func (p *Problem) AddCount(lits []Lit, least, most int) error {
-	for _, lit := range lits {
-		if err := p.checkVars(lit.Var()); err != nil {
-			return err
-		}
-		if size := p.Domain(lit.Var()).Size(); size != 2 {
-			return fmt.Errorf("variable %s has %d values, but a literal needs two", p.Name(lit.Var()), size)
-		}
-	}
-	if !RepeatsVariable(lits) {
-		return p.addDistinctCount(lits, least, most)
-	}
-	terms, scores := make([]Term, len(lits)), [2][]int64{{0, 1}, {1, 0}}
-	for i, lit := range lits {
-		terms[i] = Term{lit.Var(), scores[lit.Sign()]}
-	}
-	return p.AddSum(terms, int64(least), int64(most))
-}
-
-// addDistinctCount writes a single bound as a lower one, so that "not all" becomes a clause.
-func (p *Problem) addDistinctCount(lits []Lit, least, most int) error {
-	least, most = max(least, 0), min(most, len(lits))
-	switch {
-	case least > most || least == 0 && most == len(lits):
-		return p.addVerdict(least <= most)
-	case most == len(lits):
-		return p.addChecked(Count{int32(least), Unbounded}, lits)
-	case least > 0:
-		return p.addChecked(Count{int32(least), int32(most)}, lits)
-	}
-	opposite := make([]Lit, len(lits))
-	for i, lit := range lits {
-		opposite[i] = lit.Not()
-	}
-	return p.addChecked(Count{int32(len(lits) - most), Unbounded}, opposite)
-}
+func Clause() rules.Rule { return Count{Min: 1, Max: Unbounded} }
 
 // Holds counts the true literals.
 func (r Count) Holds(values []int32) bool {
-	trues, _ := tally(values)
+	trues, _ := Tally(values)
 	return r.allows(trues)
 }
 
 func (r Count) allows(trues int) bool { return int(r.Min) <= trues && trues <= int(r.Max) }
 
-func tally(pins []int32) (trues, free int) {
+// Tally counts the true literals and the free ones.
+func Tally(pins []int32) (trues, free int) {
 	for _, pin := range pins {
 		trues += int(max(pin, 0))
 		free -= int(min(pin, 0))
@@ -72,29 +36,29 @@ func tally(pins []int32) (trues, free int) {
 }
 
 // Diagram has a node for each number of true literals that leaves the verdict open.
-func (r Count) Diagram(domains []*Domain, maxEdges int) (*Diagram, error) {
+func (r Count) Diagram(domains []*rules.Domain, maxEdges int) (*rules.Diagram, error) {
 	if len(domains) == 0 {
-		return Constant(domains, r.allows(0)), nil
+		return rules.Constant(domains, r.allows(0)), nil
 	}
-	return Unfold(domains, 0, func(position int, trues, value int32) (int32, Node) {
+	return rules.Unfold(domains, 0, func(position int, trues, value int32) (int32, rules.Node) {
 		trues += value
 		most := trues + int32(len(domains)-1-position)
 		switch {
 		case trues > r.Max || most < r.Min:
-			return 0, Fails
+			return 0, rules.Fails
 		case trues >= r.Min && most <= r.Max:
-			return 0, Holds
+			return 0, rules.Holds
 		}
-		return trues, Undecided
+		return trues, rules.Undecided
 	}, maxEdges)
 }
 
 // Odds has closed forms for clauses and for fair coins; with other weights it is a Sum.
-func (r Count) Odds(domains []*Domain) (Odds, error) {
+func (r Count) Odds(domains []*rules.Domain) (rules.Odds, error) {
 	if r.Min == 1 && int(r.Max) >= len(domains) {
 		return clauseOdds(domains), nil
 	}
-	if !slices.ContainsFunc(domains, func(d *Domain) bool { return !d.Fair() }) {
+	if !slices.ContainsFunc(domains, func(d *rules.Domain) bool { return !d.Fair() }) {
 		return fairCountOdds{r, len(domains)}, nil
 	}
 	sum := Sum{Scores: slices.Repeat([][]int64{{0, 1}}, len(domains)), Min: int64(r.Min), Max: int64(r.Max)}
@@ -118,7 +82,7 @@ func (r Count) eachFailure(trues, free int, visit func(more int, mass float64)) 
 			if mirrored {
 				more = free - j
 			}
-			visit(more, max(math.Ldexp(fraction, exponent), Tiny))
+			visit(more, max(math.Ldexp(fraction, exponent), rules.Tiny))
 			scaled, shift := math.Frexp(fraction * float64(free-j) / float64(j+1))
 			fraction, exponent = scaled, exponent+shift
 		}
@@ -132,17 +96,17 @@ type fairCountOdds struct {
 	width int
 }
 
-func (o fairCountOdds) Violation(pins []int32, _ *Scratch) float64 {
-	return o.rule.FairViolation(tally(pins))
+func (o fairCountOdds) Violation(pins []int32, _ *rules.Scratch) float64 {
+	return o.rule.FairViolation(Tally(pins))
 }
 
-func (o fairCountOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch) {
-	trues, free := tally(pins)
+func (o fairCountOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *rules.Scratch) {
+	trues, free := Tally(pins)
 	masses := scratch.Floats(free + 1)
 	o.rule.eachFailure(trues, free, func(more int, mass float64) { masses[more] = mass })
 	wanted := rng.Choose(masses)
 	for position, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			pins[position] = 0
 			if wanted > 0 && rng.IntN(free) < wanted {
 				pins[position] = 1
@@ -153,7 +117,7 @@ func (o fairCountOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scr
 	}
 }
 
-func (o fairCountOdds) WorstPin(*Scratch) float64 {
+func (o fairCountOdds) WorstPin(*rules.Scratch) float64 {
 	if o.width == 0 {
 		return o.rule.FairViolation(0, 0)
 	}
@@ -161,22 +125,22 @@ func (o fairCountOdds) WorstPin(*Scratch) float64 {
 }
 
 // clauseOdds has one way to fail, whatever the weights.
-type clauseOdds []*Domain
+type clauseOdds []*rules.Domain
 
-func (o clauseOdds) Violation(pins []int32, _ *Scratch) float64 {
+func (o clauseOdds) Violation(pins []int32, _ *rules.Scratch) float64 {
 	violation := 1.0
 	for position, pin := range pins {
 		if pin == 1 {
 			return 0
-		} else if pin == Free {
-			violation = product(violation, o[position].Prob[0])
+		} else if pin == rules.Free {
+			violation = rules.Product(violation, o[position].Prob[0])
 		}
 	}
 	return violation
 }
 
-func (o clauseOdds) PinViolating(pins []int32, _ *coin.Stream, _ *Scratch) { clear(pins) }
+func (o clauseOdds) PinViolating(pins []int32, _ *coin.Stream, _ *rules.Scratch) { clear(pins) }
 
-func (o clauseOdds) WorstPin(*Scratch) float64 {
+func (o clauseOdds) WorstPin(*rules.Scratch) float64 {
 	return allButRarest(len(o), func(position int) float64 { return o[position].Prob[0] })
 }

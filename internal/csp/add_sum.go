@@ -7,15 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/limit"
 )
-
-// Sum demands that the scores of its positions' values add up to between Min and Max.
-// No score is negative, and the largest scores add up to at most twice MaxScore.
-type Sum struct {
-	Scores   [][]int64 // by position, then value
-	Min, Max int64
-}
 
 // Term is a variable and the score of each of its values: a*x has a times each number, and x=a has a single 1.
 type Term struct {
@@ -69,6 +63,27 @@ func (p *Problem) checkTerms(terms []Term) error {
 		}
 	}
 	return nil
+}
+
+func (p *Problem) sharedSum(s *linear) *kinds.Sum {
+	if s.most == s.top {
+		s.most = math.MaxInt64
+	}
+	key := binary.AppendVarint(binary.AppendVarint(nil, s.least), s.most)
+	rows := make([][]int64, len(s.terms))
+	var rowKey []byte
+	for position, term := range s.terms {
+		rowKey = rowKey[:0]
+		for _, score := range term.Scores {
+			rowKey = binary.AppendVarint(rowKey, score)
+		}
+		id := remember(&p.shared.rowIDs, string(rowKey), func() uint64 {
+			p.shared.rows = append(p.shared.rows, term.Scores)
+			return uint64(len(p.shared.rows) - 1)
+		})
+		rows[position], key = p.shared.rows[id], binary.AppendUvarint(key, id)
+	}
+	return remember(&p.shared.sums, string(key), func() *kinds.Sum { return &kinds.Sum{Scores: rows, Min: s.least, Max: s.most} })
 }
 
 // mergeTerms copies the terms, with one for each variable.
@@ -170,56 +185,4 @@ func (s *linear) asCount() (fewest, most int, ok bool) {
 		}
 	}
 	return fewest, most, true
-}
-
-func (p *Problem) sharedSum(s *linear) *Sum {
-	if s.most == s.top {
-		s.most = math.MaxInt64
-	}
-	key := binary.AppendVarint(binary.AppendVarint(nil, s.least), s.most)
-	rows := make([][]int64, len(s.terms))
-	var rowKey []byte
-	for position, term := range s.terms {
-		rowKey = rowKey[:0]
-		for _, score := range term.Scores {
-			rowKey = binary.AppendVarint(rowKey, score)
-		}
-		id := remember(&p.shared.rowIDs, string(rowKey), func() uint64 {
-			p.shared.rows = append(p.shared.rows, term.Scores)
-			return uint64(len(p.shared.rows) - 1)
-		})
-		rows[position], key = p.shared.rows[id], binary.AppendUvarint(key, id)
-	}
-	return remember(&p.shared.sums, string(key), func() *Sum { return &Sum{rows, s.least, s.most} })
-}
-
-// Holds adds up the scores.
-func (r *Sum) Holds(values []int32) bool {
-	var total int64
-	for position, value := range values {
-		total += r.Scores[position][value]
-	}
-	return r.Min <= total && total <= r.Max
-}
-
-// Diagram has a node for each partial total that leaves the verdict open.
-func (r *Sum) Diagram(domains []*Domain, maxEdges int) (*Diagram, error) {
-	if len(domains) == 0 {
-		return Constant(domains, r.Holds(nil)), nil
-	}
-	lowest, highest := make([]int64, len(domains)+1), make([]int64, len(domains)+1)
-	for position, scores := range slices.Backward(r.Scores) {
-		lowest[position] = lowest[position+1] + slices.Min(scores)
-		highest[position] = highest[position+1] + slices.Max(scores)
-	}
-	return Unfold(domains, 0, func(position int, total int64, value int32) (int64, Node) {
-		total += r.Scores[position][value]
-		switch low, high := total+lowest[position+1], total+highest[position+1]; {
-		case low > r.Max || high < r.Min:
-			return 0, Fails
-		case low >= r.Min && high <= r.Max:
-			return 0, Holds
-		}
-		return total, Undecided
-	}, maxEdges)
 }

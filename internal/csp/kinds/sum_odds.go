@@ -1,23 +1,24 @@
-package csp
+package kinds
 
 import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // sumOdds works by dynamic programming over the partial totals of the free positions, each counted from its least score.
 // It only adds and multiplies, so nothing cancels.
 type sumOdds struct {
 	rule    *Sum
-	domains []*Domain
+	domains []*rules.Domain
 	laws    []*scoreLaw
 	widest  int  // the size of the largest domain
 	alike   bool // all positions share one law
 }
 
 // Odds tabulates every partial total, unless they are so scattered that a diagram of the reachable ones is smaller.
-func (r *Sum) Odds(domains []*Domain) (Odds, error) {
+func (r *Sum) Odds(domains []*rules.Domain) (rules.Odds, error) {
 	const fewCells, mostCells, mostWork = 1 << 14, 1 << 25, 1 << 30
 	odds := &sumOdds{rule: r, domains: domains, laws: make([]*scoreLaw, len(domains))}
 	for position, domain := range domains {
@@ -34,9 +35,9 @@ func (r *Sum) Odds(domains []*Domain) (Odds, error) {
 		return odds, nil
 	}
 	if cells > mostCells || work > mostWork {
-		return oddsByDiagram(r, domains, 8*modestEdges)
+		return rules.OddsByDiagram(r, domains, 8*rules.ModestEdges)
 	}
-	if sparse, err := oddsByDiagram(r, domains, min(int(work/16), modestEdges)); err == nil {
+	if sparse, err := rules.OddsByDiagram(r, domains, min(int(work/16), rules.ModestEdges)); err == nil {
 		return sparse, nil
 	}
 	return odds, nil
@@ -44,7 +45,7 @@ func (r *Sum) Odds(domains []*Domain) (Odds, error) {
 
 // cost is the size of the table with no pins, and the multiplications that fill it.
 func (o *sumOdds) cost() (cells, work float64) {
-	stage := o.start(NoPins(len(o.laws)))
+	stage := o.start(rules.NoPins(len(o.laws)))
 	for _, law := range o.laws {
 		size := float64(stage.size())
 		if cells += size + float64(law.span()); law.even {
@@ -57,7 +58,8 @@ func (o *sumOdds) cost() (cells, work float64) {
 	return cells, work
 }
 
-func (o *sumOdds) work() float64 {
+// Work is the multiplications that one violation takes.
+func (o *sumOdds) Work() float64 {
 	if o.alike {
 		return float64(len(o.laws))
 	}
@@ -74,7 +76,7 @@ type stage struct {
 func (o *sumOdds) start(pins []int32) stage {
 	var base, rest int64
 	for position, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			base, rest = base+o.laws[position].low, rest+o.laws[position].span()
 		} else {
 			base += o.rule.Scores[position][pin]
@@ -134,10 +136,10 @@ func (t *sumTable) row() []float64 { return t.rows[:t.size()] }
 func (t *sumTable) advance(law *scoreLaw) { t.rows, t.stage = t.rows[t.size():], t.after(law) }
 
 // tabulate finds the probability of failing from each partial total, and returns the table at its first stage.
-func (o *sumOdds) tabulate(pins []int32, scratch *Scratch) sumTable {
+func (o *sumOdds) tabulate(pins []int32, scratch *rules.Scratch) sumTable {
 	now, cells, longest := o.start(pins), 0, o.widest
 	for position, law := range o.laws {
-		if pins[position] == Free {
+		if pins[position] == rules.Free {
 			cells, longest = cells+now.size(), max(longest, now.size()+int(law.span()))
 			now = now.after(law)
 		}
@@ -152,7 +154,7 @@ func (o *sumOdds) tabulate(pins []int32, scratch *Scratch) sumTable {
 		row[i] = now.failing(nil, now.first()+int64(i))
 	}
 	for position, law := range slices.Backward(o.laws) {
-		if pins[position] != Free {
+		if pins[position] != rules.Free {
 			continue
 		}
 		earlier := now.before(law)
@@ -161,8 +163,8 @@ func (o *sumOdds) tabulate(pins []int32, scratch *Scratch) sumTable {
 		now, row, cells = earlier, memory[cells-earlier.size():cells], cells-earlier.size()
 		law.average(row, padded, table.spare[1])
 		for i := range row {
-			if row[i] < Tiny && now.canFail(now.first()+int64(i)) {
-				row[i] = Tiny
+			if row[i] < rules.Tiny && now.canFail(now.first()+int64(i)) {
+				row[i] = rules.Tiny
 			}
 		}
 	}
@@ -172,13 +174,13 @@ func (o *sumOdds) tabulate(pins []int32, scratch *Scratch) sumTable {
 
 // tableAt returns a table whose stages to come are the free positions, and the total that the pins have reached in it.
 // Where positions are alike, any pins may stand for the first ones, so one table serves for good.
-func (o *sumOdds) tableAt(pins []int32, scratch *Scratch) (table sumTable, total int64) {
+func (o *sumOdds) tableAt(pins []int32, scratch *rules.Scratch) (table sumTable, total int64) {
 	if !o.alike {
 		return o.tabulate(pins, scratch), 0
 	}
-	table = scratch.sumTables.of(o)
+	table = rules.Kept[sumTables](scratch).of(o)
 	for position, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			continue
 		}
 		if o.domains[position].Prob[pin] == 0 {
@@ -200,16 +202,16 @@ func (t *sumTables) of(o *sumOdds) sumTable {
 	const mostCells = 1 << 23
 	table, known := t.byOdds[o]
 	if !known {
-		table = o.tabulate(NoPins(len(o.laws)), new(Scratch))
-		if t.cells += len(table.rows); t.cells > mostCells {
-			t.byOdds, t.cells = nil, len(table.rows)
+		table = o.tabulate(rules.NoPins(len(o.laws)), new(rules.Scratch))
+		if t.cells += len(table.rows); t.cells > mostCells || t.byOdds == nil {
+			t.byOdds, t.cells = map[*sumOdds]sumTable{}, len(table.rows)
 		}
-		store(&t.byOdds, o, table)
+		t.byOdds[o] = table
 	}
 	return table
 }
 
-func (o *sumOdds) Violation(pins []int32, scratch *Scratch) float64 {
+func (o *sumOdds) Violation(pins []int32, scratch *rules.Scratch) float64 {
 	if !o.start(pins).canFail(0) {
 		return 0
 	}
@@ -217,17 +219,17 @@ func (o *sumOdds) Violation(pins []int32, scratch *Scratch) float64 {
 	return min(table.failing(table.row(), total), 1)
 }
 
-func (o *sumOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch) {
+func (o *sumOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *rules.Scratch) {
 	table, total := o.tableAt(pins, scratch)
 	for position, law := range o.laws {
-		if pins[position] != Free {
+		if pins[position] != rules.Free {
 			continue
 		}
 		table.advance(law)
 		row, scores := table.row(), o.rule.Scores[position]
 		masses := table.spare[0][:len(scores)]
 		for value, prob := range o.domains[position].Prob {
-			masses[value] = product(prob, table.failing(row, total+scores[value]-law.low))
+			masses[value] = rules.Product(prob, table.failing(row, total+scores[value]-law.low))
 		}
 		pins[position] = int32(rng.Choose(masses))
 		total += scores[pins[position]] - law.low
@@ -235,8 +237,8 @@ func (o *sumOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch)
 }
 
 // WorstPin meets the table with a forward pass, which serves every position at once.
-func (o *sumOdds) WorstPin(scratch *Scratch) float64 {
-	table := o.tabulate(NoPins(len(o.laws)), scratch)
+func (o *sumOdds) WorstPin(scratch *rules.Scratch) float64 {
+	table := o.tabulate(rules.NoPins(len(o.laws)), scratch)
 	worst, failedEarlier := table.failing(table.row(), 0), 0.0
 	if table.size() == 0 {
 		return worst
@@ -256,7 +258,7 @@ func (o *sumOdds) WorstPin(scratch *Scratch) float64 {
 		for _, offset := range offsets {
 			violation := failedEarlier
 			for i, mass := range reach {
-				violation += product(mass, padded[i+int(offset)])
+				violation += rules.Product(mass, padded[i+int(offset)])
 			}
 			worst = max(worst, violation)
 		}
@@ -266,7 +268,7 @@ func (o *sumOdds) WorstPin(scratch *Scratch) float64 {
 			if j := first + int64(i) - table.first(); j >= 0 && j < int64(len(reach)) {
 				reach[j] = mass
 			} else {
-				failedEarlier += product(mass, padded[i])
+				failedEarlier += rules.Product(mass, padded[i])
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package csp
+package rules
 
 import (
 	"encoding/binary"
@@ -35,7 +35,7 @@ func Unfold[State comparable](domains []*Domain, start State, step Step[State], 
 	for position, domain := range domains {
 		d.Sizes[position] = domain.Size()
 		edges += len(states) * domain.Size()
-		if err := checkEdges(edges, maxEdges); err != nil {
+		if err := CheckEdges(edges, maxEdges); err != nil {
 			return nil, err
 		}
 		layer := make([]Node, 0, len(states)*domain.Size())
@@ -60,7 +60,8 @@ func Unfold[State comparable](domains []*Domain, start State, step Step[State], 
 	return d, nil
 }
 
-func checkEdges(edges, maxEdges int) error {
+// CheckEdges gives the error for a diagram that has grown past its limit.
+func CheckEdges(edges, maxEdges int) error {
 	return limit.Check("cases in one constraint", int64(edges), int64(maxEdges))
 }
 
@@ -129,3 +130,11 @@ func (d *Diagram) Holds(values []int32) bool {
 
 // Diagram returns d: a diagram is itself a Rule.
 func (d *Diagram) Diagram([]*Domain, int) (*Diagram, error) { return d, nil }
+
+// NumEdges is the size of the diagram.
+func (d *Diagram) NumEdges() (count int) {
+	for _, layer := range d.Next {
+		count += len(layer)
+	}
+	return count
+}

@@ -1,19 +1,12 @@
-package csp
+package kinds
 
 import (
 	"math"
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
-
-// product multiplies two probabilities without underflowing to 0.
-func product(a, b float64) float64 {
-	if a == 0 || b == 0 {
-		return 0
-	}
-	return max(a*b, Tiny)
-}
 
 // binomial fills masses with the law of the number of hits in len(masses)-1 trials.
 // The chance of a miss is given too, since 1-hit may have lost its digits.
@@ -36,13 +29,13 @@ func binomial(masses []float64, hit, miss float64) {
 		scale(miss)
 	}
 	for hits := range masses {
-		masses[hits] = max(math.Ldexp(fraction, exponent), Tiny)
+		masses[hits] = max(math.Ldexp(fraction, exponent), rules.Tiny)
 		scale(hit / miss * (float64(trials-hits) / float64(hits+1)))
 	}
 }
 
 // probOther is the probability of any value but this one.
-func (d *Domain) probOther(value int32) (other float64) {
+func probOther(d *rules.Domain, value int32) (other float64) {
 	if d.Prob[value] <= 0.5 {
 		return 1 - d.Prob[value]
 	}
@@ -55,7 +48,7 @@ func (d *Domain) probOther(value int32) (other float64) {
 }
 
 // drawOther draws any value but this one, in proportion to its weight. masses has room for every value.
-func (d *Domain) drawOther(value int32, rng *coin.Stream, masses []float64) int32 {
+func drawOther(d *rules.Domain, value int32, rng *coin.Stream, masses []float64) int32 {
 	if d.Uniform {
 		return (value + 1 + int32(rng.IntN(d.Size()-1))) % int32(d.Size())
 	}
@@ -65,36 +58,13 @@ func (d *Domain) drawOther(value int32, rng *coin.Stream, masses []float64) int3
 }
 
 // sameLaw says that two domains give each value the same probability.
-func sameLaw(a, b *Domain) bool { return a == b || slices.Equal(a.Prob, b.Prob) }
-
-// drawFree pins every free position to a draw from its domain.
-func drawFree(pins []int32, domains []*Domain, rng *coin.Stream) {
-	for position, pin := range pins {
-		if pin == Free {
-			pins[position] = domains[position].Draw(rng)
-		}
-	}
-}
-
-// worstPinByTrial is WorstPin for odds that know no quicker way than to try each pin.
-func worstPinByTrial(odds Odds, domains []*Domain, scratch *Scratch) (worst float64) {
-	pins := NoPins(len(domains))
-	for position, domain := range domains {
-		for value, prob := range domain.Prob {
-			if pins[position] = int32(value); prob > 0 {
-				worst = max(worst, odds.Violation(pins, scratch))
-			}
-		}
-		pins[position] = Free
-	}
-	return worst
-}
+func sameLaw(a, b *rules.Domain) bool { return a == b || slices.Equal(a.Prob, b.Prob) }
 
 // allButRarest is the largest product of all the probabilities but one, which must be positive.
 func allButRarest(count int, prob func(position int) float64) float64 {
 	others, rarest := 1.0, 1.0
 	for position := range count {
-		others = product(others, max(rarest, prob(position)))
+		others = rules.Product(others, max(rarest, prob(position)))
 		rarest = min(rarest, prob(position))
 	}
 	if rarest == 0 {

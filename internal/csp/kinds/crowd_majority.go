@@ -1,30 +1,31 @@
-package csp
+package kinds
 
 import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // monochromeOdds is for not-all-equal. It takes one pass over the pins and no memory.
 type monochromeOdds struct {
-	domains  []*Domain
-	unpinned *Domain // the law of the colour given that it fails with no pins; only Draw's fields are set
-	total    float64 // the probability of that
+	domains  []*rules.Domain
+	unpinned *rules.Domain // the law of the colour given that it fails with no pins; only Draw's fields are set
+	total    float64       // the probability of that
 }
 
-func newMonochromeOdds(domains []*Domain) *monochromeOdds {
+func newMonochromeOdds(domains []*rules.Domain) *monochromeOdds {
 	o := &monochromeOdds{domains: domains, unpinned: domains[0]}
 	if allUniform(domains) {
-		o.total = o.given(0, NoPins(len(domains)-1))
+		o.total = o.given(0, rules.NoPins(len(domains)-1))
 		return o
 	}
-	o.unpinned = &Domain{Numbers: domains[0].Numbers}
-	pins := NoPins(len(domains))
+	pins, masses := rules.NoPins(len(domains)), make([]float64, domains[0].Size())
 	for colour := range int32(domains[0].Size()) {
-		o.total += o.given(colour, pins)
-		o.unpinned.cumulative = append(o.unpinned.cumulative, o.total)
+		masses[colour] = o.given(colour, pins)
+		o.total += masses[colour]
 	}
+	o.unpinned = domains[0].DrawnBy(masses)
 	return o
 }
 
@@ -32,8 +33,8 @@ func newMonochromeOdds(domains []*Domain) *monochromeOdds {
 func (o *monochromeOdds) given(colour int32, pins []int32) float64 {
 	violation := 1.0
 	for position, pin := range pins {
-		if pin == Free {
-			violation = product(violation, o.domains[position].Prob[colour])
+		if pin == rules.Free {
+			violation = rules.Product(violation, o.domains[position].Prob[colour])
 		} else if pin != colour {
 			return 0
 		}
@@ -41,18 +42,18 @@ func (o *monochromeOdds) given(colour int32, pins []int32) float64 {
 	return violation
 }
 
-func (o *monochromeOdds) Violation(pins []int32, _ *Scratch) float64 {
+func (o *monochromeOdds) Violation(pins []int32, _ *rules.Scratch) float64 {
 	for _, pin := range pins {
-		if pin != Free {
+		if pin != rules.Free {
 			return o.given(pin, pins)
 		}
 	}
 	return min(o.total, 1)
 }
 
-func (o *monochromeOdds) PinViolating(pins []int32, rng *coin.Stream, _ *Scratch) {
+func (o *monochromeOdds) PinViolating(pins []int32, rng *coin.Stream, _ *rules.Scratch) {
 	colour := slices.Max(pins)
-	if colour == Free {
+	if colour == rules.Free {
 		colour = o.unpinned.Draw(rng)
 	}
 	for position := range pins {
@@ -60,7 +61,7 @@ func (o *monochromeOdds) PinViolating(pins []int32, rng *coin.Stream, _ *Scratch
 	}
 }
 
-func (o *monochromeOdds) WorstPin(*Scratch) (worst float64) {
+func (o *monochromeOdds) WorstPin(*rules.Scratch) (worst float64) {
 	if o.unpinned.Uniform {
 		return o.total
 	}
@@ -74,15 +75,15 @@ func (o *monochromeOdds) WorstPin(*Scratch) (worst float64) {
 // so the violation is a sum of binomial tails.
 type uniformMajorityOdds struct {
 	t       int
-	domains []*Domain
+	domains []*rules.Domain
 }
 
 // candidates weighs the colours that can become a crowd. masses has one entry for each colour in pinned, which is sorted,
 // and a last for all others together. hits is the law of the number of free positions that take any one colour.
-func (o uniformMajorityOdds) candidates(pins []int32, scratch *Scratch) (pinned []int32, masses, hits []float64) {
+func (o uniformMajorityOdds) candidates(pins []int32, scratch *rules.Scratch) (pinned []int32, masses, hits []float64) {
 	pinned = scratch.Ints(len(pins))[:0]
 	for _, pin := range pins {
-		if pin != Free {
+		if pin != rules.Free {
 			pinned = append(pinned, pin)
 		}
 	}
@@ -104,7 +105,7 @@ func (o uniformMajorityOdds) candidates(pins []int32, scratch *Scratch) (pinned 
 	return slices.Compact(pinned), masses, hits
 }
 
-func (o uniformMajorityOdds) Violation(pins []int32, scratch *Scratch) (violation float64) {
+func (o uniformMajorityOdds) Violation(pins []int32, scratch *rules.Scratch) (violation float64) {
 	_, masses, _ := o.candidates(pins, scratch)
 	for _, mass := range masses {
 		violation += mass
@@ -112,7 +113,7 @@ func (o uniformMajorityOdds) Violation(pins []int32, scratch *Scratch) (violatio
 	return min(violation, 1)
 }
 
-func (o uniformMajorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch) {
+func (o uniformMajorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *rules.Scratch) {
 	pinned, masses, hits := o.candidates(pins, scratch)
 	var colour int32
 	if chosen := rng.Choose(masses); chosen < len(pinned) {
@@ -125,25 +126,25 @@ func (o uniformMajorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratc
 			}
 		}
 	}
-	needed := max(o.t-occurrences(pins, colour), 0)
+	needed := max(o.t-Occurrences(pins, colour), 0)
 	wanted, free := needed+rng.Choose(hits[needed:]), len(hits)-1
 	for position, pin := range pins {
-		if pin != Free {
+		if pin != rules.Free {
 			continue
 		}
 		if rng.IntN(free) < wanted {
 			pins[position] = colour
 			wanted--
 		} else {
-			pins[position] = o.domains[0].drawOther(colour, rng, nil)
+			pins[position] = drawOther(o.domains[0], colour, rng, nil)
 		}
 		free--
 	}
 }
 
 // WorstPin is by symmetry any pin.
-func (o uniformMajorityOdds) WorstPin(scratch *Scratch) float64 {
-	pins := NoPins(len(o.domains))
+func (o uniformMajorityOdds) WorstPin(scratch *rules.Scratch) float64 {
+	pins := rules.NoPins(len(o.domains))
 	pins[0] = 0
 	return o.Violation(pins, scratch)
 }
@@ -151,7 +152,7 @@ func (o uniformMajorityOdds) WorstPin(scratch *Scratch) float64 {
 // majorityOdds is the same sum for any weights, with each colour's tail found by dynamic programming.
 type majorityOdds struct {
 	t       int
-	domains []*Domain
+	domains []*rules.Domain
 }
 
 // columns is the length of a table's rows: one for each number of positions that may miss the colour.
@@ -161,7 +162,7 @@ func (o majorityOdds) columns() int { return len(o.domains) - o.t + 1 }
 // the probability that at most m positions from i on have another colour.
 func (o majorityOdds) tabulate(table []float64, colour int32, pins []int32) float64 {
 	columns := o.columns()
-	if len(pins)-occurrences(pins, Free)-occurrences(pins, colour) >= columns {
+	if len(pins)-Occurrences(pins, rules.Free)-Occurrences(pins, colour) >= columns {
 		return 0
 	}
 	for m := range columns {
@@ -170,9 +171,9 @@ func (o majorityOdds) tabulate(table []float64, colour int32, pins []int32) floa
 	for position := len(pins) - 1; position >= 0; position-- {
 		hit, miss := o.chances(position, colour, pins[position])
 		row, next := table[position*columns:][:columns], table[(position+1)*columns:]
-		row[0] = product(hit, next[0])
+		row[0] = rules.Product(hit, next[0])
 		for m := 1; m < columns; m++ {
-			row[m] = product(hit, next[m]) + product(miss, next[m-1])
+			row[m] = rules.Product(hit, next[m]) + rules.Product(miss, next[m-1])
 		}
 	}
 	return table[columns-1]
@@ -180,8 +181,8 @@ func (o majorityOdds) tabulate(table []float64, colour int32, pins []int32) floa
 
 func (o majorityOdds) chances(position int, colour, pin int32) (hit, miss float64) {
 	switch pin {
-	case Free:
-		return o.domains[position].Prob[colour], o.domains[position].probOther(colour)
+	case rules.Free:
+		return o.domains[position].Prob[colour], probOther(o.domains[position], colour)
 	case colour:
 		return 1, 0
 	}
@@ -189,7 +190,7 @@ func (o majorityOdds) chances(position int, colour, pin int32) (hit, miss float6
 }
 
 // weigh finds each colour's probability of being a crowd.
-func (o majorityOdds) weigh(pins []int32, scratch *Scratch) (masses, table []float64, violation float64) {
+func (o majorityOdds) weigh(pins []int32, scratch *rules.Scratch) (masses, table []float64, violation float64) {
 	colours := o.domains[0].Size()
 	memory := scratch.Floats(colours + (len(pins)+1)*o.columns())
 	masses, table = memory[:colours], memory[colours:]
@@ -200,21 +201,21 @@ func (o majorityOdds) weigh(pins []int32, scratch *Scratch) (masses, table []flo
 	return masses, table, min(violation, 1)
 }
 
-func (o majorityOdds) Violation(pins []int32, scratch *Scratch) float64 {
+func (o majorityOdds) Violation(pins []int32, scratch *rules.Scratch) float64 {
 	_, _, violation := o.weigh(pins, scratch)
 	return violation
 }
 
-func (o majorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch) {
+func (o majorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *rules.Scratch) {
 	masses, table, _ := o.weigh(pins, scratch)
 	colour, spare := int32(rng.Choose(masses)), o.columns()-1
 	o.tabulate(table, colour, pins)
 	for position, pin := range pins {
-		if pin == Free {
-			hit, miss := o.chances(position, colour, Free)
+		if pin == rules.Free {
+			hit, miss := o.chances(position, colour, rules.Free)
 			next := table[(position+1)*o.columns():]
-			if pins[position] = colour; spare > 0 && rng.Choose([]float64{product(hit, next[spare]), product(miss, next[spare-1])}) == 1 {
-				pins[position] = o.domains[position].drawOther(colour, rng, masses)
+			if pins[position] = colour; spare > 0 && rng.Choose([]float64{rules.Product(hit, next[spare]), rules.Product(miss, next[spare-1])}) == 1 {
+				pins[position] = drawOther(o.domains[position], colour, rng, masses)
 			}
 		}
 		if pins[position] != colour {
@@ -224,8 +225,8 @@ func (o majorityOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scra
 }
 
 // WorstPin is an upper bound: a pin helps only its own colour, and most where that colour was rarest.
-func (o majorityOdds) WorstPin(scratch *Scratch) (worst float64) {
-	pins := NoPins(len(o.domains))
+func (o majorityOdds) WorstPin(scratch *rules.Scratch) (worst float64) {
+	pins := rules.NoPins(len(o.domains))
 	masses, table, violation := o.weigh(pins, scratch)
 	for colour, unpinned := range masses {
 		rarest := -1
@@ -237,7 +238,7 @@ func (o majorityOdds) WorstPin(scratch *Scratch) (worst float64) {
 		if rarest >= 0 {
 			pins[rarest] = int32(colour)
 			worst = max(worst, o.tabulate(table, int32(colour), pins)+max(violation-unpinned, 0))
-			pins[rarest] = Free
+			pins[rarest] = rules.Free
 		}
 	}
 	return min(worst, 1)

@@ -1,4 +1,4 @@
-package csp
+package rules
 
 import "github.com/evenly/evenly/internal/coin"
 
@@ -56,7 +56,7 @@ func (o *diagramOdds) fill(table []float64, pins []int32) {
 				continue
 			}
 			for value, target := range edges {
-				layer[node] += product(prob[value], o.failing(table, position+1, target))
+				layer[node] += Product(prob[value], o.failing(table, position+1, target))
 			}
 		}
 	}
@@ -83,7 +83,7 @@ func (o *diagramOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scra
 		if pins[position] == Free {
 			masses := table[o.nodes():][:len(edges)]
 			for value, target := range edges {
-				masses[value] = product(domain.Prob[value], o.failing(table, position+1, target))
+				masses[value] = Product(domain.Prob[value], o.failing(table, position+1, target))
 			}
 			pins[position] = int32(rng.Choose(masses))
 		}
@@ -108,11 +108,11 @@ func (o *diagramOdds) WorstPin(scratch *Scratch) float64 {
 		}
 		for node, mass := range reach[o.first[position]:o.first[position+1]] {
 			for value, target := range o.diagram.Edges(position, Node(node)) {
-				given[value] += product(mass, o.failing(table, position+1, target))
+				given[value] += Product(mass, o.failing(table, position+1, target))
 				if target >= 0 {
-					reach[o.first[position+1]+int(target)] += product(mass, domain.Prob[value])
+					reach[o.first[position+1]+int(target)] += Product(mass, domain.Prob[value])
 				} else if target == Fails {
-					failedEarlier += product(mass, domain.Prob[value])
+					failedEarlier += Product(mass, domain.Prob[value])
 				}
 			}
 		}

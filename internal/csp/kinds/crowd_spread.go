@@ -1,20 +1,21 @@
-package csp
+package kinds
 
 import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // spreadOdds is for crowds of any size among positions of one law. It deals the free positions out colour by colour:
 // of those still left, the number that take the next colour is binomial.
 type spreadOdds struct {
 	t         int
-	domains   []*Domain
+	domains   []*rules.Domain
 	hit, miss []float64 // the chances of each colour and of a later one, given no earlier one
 }
 
-func newSpreadOdds(t int, domains []*Domain) *spreadOdds {
+func newSpreadOdds(t int, domains []*rules.Domain) *spreadOdds {
 	probs := domains[0].Prob
 	o := &spreadOdds{t, domains, make([]float64, len(probs)), make([]float64, len(probs))}
 	later := 0.0
@@ -27,17 +28,17 @@ func newSpreadOdds(t int, domains []*Domain) *spreadOdds {
 	return o
 }
 
-func (o *spreadOdds) work() float64 { return float64(len(o.hit)) * float64(len(o.domains)*o.t) }
+func (o *spreadOdds) Work() float64 { return float64(len(o.hit)) * float64(len(o.domains)*o.t) }
 
 // tabulate sets entry n of row c to the probability that n positions, spread over the colours from c on, complete a crowd.
 // needed is how many more positions each colour needs. The table is nil if the pins are a crowd already.
-func (o *spreadOdds) tabulate(pins []int32, scratch *Scratch) (table, spare []float64, needed []int32, free int) {
+func (o *spreadOdds) tabulate(pins []int32, scratch *rules.Scratch) (table, spare []float64, needed []int32, free int) {
 	needed = scratch.Ints(len(o.hit))
 	for colour := range needed {
 		needed[colour] = int32(o.t)
 	}
 	for _, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			free++
 		} else if needed[pin]--; needed[pin] == 0 {
 			return nil, nil, nil, 0
@@ -56,7 +57,7 @@ func (o *spreadOdds) tabulate(pins []int32, scratch *Scratch) (table, spare []fl
 		}
 		deal(row, next, spare[:min(int(needed[colour]), free+1)], o.hit[colour], o.miss[colour])
 		for n := fewest; n <= free; n++ {
-			row[n] = max(row[n], Tiny)
+			row[n] = max(row[n], rules.Tiny)
 		}
 	}
 	return table, spare, needed, free
@@ -78,17 +79,17 @@ func deal(row, next, below []float64, hit, miss float64) {
 	}
 }
 
-func (o *spreadOdds) Violation(pins []int32, scratch *Scratch) float64 {
+func (o *spreadOdds) Violation(pins []int32, scratch *rules.Scratch) float64 {
 	if table, _, _, free := o.tabulate(pins, scratch); table != nil {
 		return min(table[free], 1)
 	}
 	return 1
 }
 
-func (o *spreadOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scratch) {
+func (o *spreadOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *rules.Scratch) {
 	table, spare, needed, free := o.tabulate(pins, scratch)
 	if table == nil {
-		drawFree(pins, o.domains, rng)
+		rules.DrawFree(pins, o.domains, rng)
 		return
 	}
 	dealt, failed := scratch.Inner().Ints(free)[:0], false
@@ -97,7 +98,7 @@ func (o *spreadOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scrat
 		masses := spare[:left+1]
 		binomial(masses, o.hit[colour], o.miss[colour])
 		for hits := 0; !failed && hits < min(int(needed[colour]), left+1); hits++ {
-			masses[hits] = product(masses[hits], table[(colour+1)*(free+1)+left-hits])
+			masses[hits] = rules.Product(masses[hits], table[(colour+1)*(free+1)+left-hits])
 		}
 		hits := rng.Choose(masses)
 		failed = failed || hits >= int(needed[colour])
@@ -106,7 +107,7 @@ func (o *spreadOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scrat
 		}
 	}
 	for position, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			chosen := rng.IntN(len(dealt))
 			pins[position], dealt[chosen] = dealt[chosen], dealt[0]
 			dealt = dealt[1:]
@@ -115,8 +116,8 @@ func (o *spreadOdds) PinViolating(pins []int32, rng *coin.Stream, scratch *Scrat
 }
 
 // WorstPin pins the likeliest colour, since that is the likeliest to be one short of a crowd.
-func (o *spreadOdds) WorstPin(scratch *Scratch) float64 {
-	pins, probs := NoPins(len(o.domains)), o.domains[0].Prob
+func (o *spreadOdds) WorstPin(scratch *rules.Scratch) float64 {
+	pins, probs := rules.NoPins(len(o.domains)), o.domains[0].Prob
 	pins[0] = int32(slices.Index(probs, slices.Max(probs)))
 	return o.Violation(pins, scratch)
 }

@@ -1,8 +1,10 @@
-package csp
+package kinds
 
 import (
 	"maps"
 	"slices"
+
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // scoreLaw is the law of one position's score, over the values of positive weight.
@@ -14,7 +16,7 @@ type scoreLaw struct {
 	even bool
 }
 
-func newScoreLaw(scores []int64, domain *Domain) *scoreLaw {
+func newScoreLaw(scores []int64, domain *rules.Domain) *scoreLaw {
 	massOf := map[int64]float64{}
 	for value, prob := range domain.Prob {
 		if prob > 0 {
@@ -79,7 +81,7 @@ func (l *scoreLaw) spread(before []float64, size int) []float64 {
 	}
 	for k, offset := range l.offsets {
 		for i, mass := range before {
-			after[i+int(offset)] += product(mass, l.masses[k])
+			after[i+int(offset)] += rules.Product(mass, l.masses[k])
 		}
 	}
 	return after

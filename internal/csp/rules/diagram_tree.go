@@ -1,14 +1,14 @@
-package csp
+package rules
 
 import (
 	"encoding/binary"
 	"slices"
 )
 
-// unfoldTree builds the diagram of a function that has no state to merge by, visiting at most maxEdges edges.
+// UnfoldTree builds the diagram of a function that has no state to merge by, visiting at most maxEdges edges.
 // decide sees pins on the first positions, and must give a verdict once all are pinned.
 // Nodes are merged as they are finished, so the memory is that of the result.
-func unfoldTree(domains []*Domain, decide func(pins []int32, pinned int) Node, maxEdges int) (*Diagram, error) {
+func UnfoldTree(domains []*Domain, decide func(pins []int32, pinned int) Node, maxEdges int) (*Diagram, error) {
 	d, pins := Constant(domains, false), NoPins(len(domains))
 	nodeOf, rows := make([]map[string]Node, len(domains)), make([][]Node, len(domains))
 	var key []byte
@@ -37,12 +37,15 @@ func unfoldTree(domains []*Domain, decide func(pins []int32, pinned int) Node, m
 		node, known := nodeOf[position][string(key)]
 		if !known {
 			node, d.Next[position] = Node(len(nodeOf[position])), append(d.Next[position], row...)
-			store(&nodeOf[position], string(key), node)
+			if nodeOf[position] == nil {
+				nodeOf[position] = map[string]Node{}
+			}
+			nodeOf[position][string(key)] = node
 		}
 		return node
 	}
 	d.Root = visit(0)
-	if err := checkEdges(edges, maxEdges); err != nil {
+	if err := CheckEdges(edges, maxEdges); err != nil {
 		return nil, err
 	}
 	return d, nil

@@ -1,4 +1,4 @@
-package csp
+package kinds
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // UserRule is a constraint given as Go functions, which see the values' Numbers by position in the scope.
@@ -47,46 +48,31 @@ const SmallBlackBox = 1 << 16
 // userEdges bounds the calls made to unfold a user's rule.
 const userEdges = 1 << 23
 
-type userKey struct {
-	rule    *UserRule
-	domains string
+// Check says what the rule lacks for use over these domains.
+func (r *UserRule) Check(domains []*rules.Domain) error {
+	switch {
+	case r.Holds == nil:
+		return fmt.Errorf("constraint %q has no function that says whether it holds", r.Name)
+	case (r.Violation == nil) != (r.DrawViolating == nil):
+		return fmt.Errorf("constraint %q needs both its violation probability and its violating draw, or neither", r.Name)
+	case r.Violation == nil && r.Satisfied == nil && !tuplesAtMost(domains, SmallBlackBox):
+		return fmt.Errorf("constraint %q has more than %d tuples, so it needs an oracle", r.Name, SmallBlackBox)
+	}
+	return nil
 }
 
-// AddUser adds a user's rule on distinct variables, whose weights must be final.
-// Constraints that are given the same pointer and the same domains share their preparation.
-func (p *Problem) AddUser(vars []int32, rule *UserRule) (err error) {
-	defer abort.Recover(&err)
-	if err := p.checkVars(vars...); err != nil {
-		return err
+// Over is the rule over these domains, as the kind that its functions allow. A user's function may abort.
+func (r *UserRule) Over(domains []*rules.Domain) rules.Rule {
+	u := newUser(r, domains)
+	if r.Violation != nil && len(domains) > 0 {
+		return custom{u}
+	} else if !tuplesAtMost(domains, SmallBlackBox) {
+		return blackBox{u}
 	}
-	domains := p.DomainsOf(vars)
-	small := tuplesAtMost(domains, SmallBlackBox)
-	switch v, repeats := repeated(vars); {
-	case repeats:
-		return fmt.Errorf("constraint %q lists variable %s twice", rule.Name, p.Name(v))
-	case rule.Holds == nil:
-		return fmt.Errorf("constraint %q has no function that says whether it holds", rule.Name)
-	case (rule.Violation == nil) != (rule.DrawViolating == nil):
-		return fmt.Errorf("constraint %q needs both its violation probability and its violating draw, or neither", rule.Name)
-	case rule.Violation == nil && rule.Satisfied == nil && !small:
-		return fmt.Errorf("constraint %q has more than %d tuples, so it needs an oracle", rule.Name, SmallBlackBox)
-	}
-	prepared := remember(&p.shared.users, userKey{rule, string(p.appendDomainKey(nil, domains))}, func() Rule {
-		u := newUser(rule, domains)
-		if rule.Violation != nil && len(vars) > 0 {
-			return custom{u}
-		} else if !small {
-			return blackBox{u}
-		}
-		return p.SharedDiagram(u.tabulate(NoPins(len(vars))))
-	})
-	if table, ok := prepared.(*Diagram); ok {
-		return p.AddDiagram(vars, table)
-	}
-	return p.addOn(prepared, vars)
+	return u.tabulate(rules.NoPins(len(domains)))
 }
 
-func tuplesAtMost(domains []*Domain, most int64) bool {
+func tuplesAtMost(domains []*rules.Domain, most int64) bool {
 	tuples := int64(1)
 	for _, d := range domains {
 		if tuples *= int64(d.Size()); tuples > most {
@@ -99,7 +85,7 @@ func tuplesAtMost(domains []*Domain, most int64) bool {
 // user calls a UserRule's functions safely.
 type user struct {
 	rule    UserRule
-	domains []*Domain
+	domains []*rules.Domain
 	views   sync.Pool
 }
 
@@ -109,8 +95,8 @@ type view struct {
 	pinned []bool
 }
 
-func newUser(rule *UserRule, domains []*Domain) *user {
-	u := &user{rule: *rule, domains: slices.Clone(domains)}
+func newUser(given *UserRule, domains []*rules.Domain) *user {
+	u := &user{rule: *given, domains: slices.Clone(domains)}
 	u.views.New = func() any { return &view{make([]int, len(domains)), make([]bool, len(domains))} }
 	return u
 }
@@ -119,7 +105,7 @@ func newUser(rule *UserRule, domains []*Domain) *user {
 func (u *user) show(pins []int32) *view {
 	v := u.views.Get().(*view)
 	for position, pin := range pins {
-		v.values[position], v.pinned[position] = u.domains[position].Numbers[max(pin, 0)], pin != Free
+		v.values[position], v.pinned[position] = u.domains[position].Numbers[max(pin, 0)], pin != rules.Free
 	}
 	return v
 }
@@ -140,7 +126,7 @@ func (u *user) fault(format string, args ...any) {
 func (u *user) describe(pins []int32) []string {
 	labels := slices.Repeat([]string{"*"}, len(pins))
 	for position, pin := range pins {
-		if pin != Free {
+		if pin != rules.Free {
 			labels[position] = u.domains[position].Label(pin)
 		}
 	}
@@ -154,31 +140,31 @@ func (u *user) Holds(values []int32) bool {
 }
 
 // tabulate asks Holds about every way to fill the pins, of which there must be few.
-func (u *user) tabulate(pins []int32) *Diagram {
-	table, _ := u.unfoldFree(pins, math.MaxInt, func([]int32) Node { return Undecided })
+func (u *user) tabulate(pins []int32) *rules.Diagram {
+	table, _ := u.unfoldFree(pins, math.MaxInt, func([]int32) rules.Node { return rules.Undecided })
 	return table
 }
 
 // confirm tries one way to fill the pins against a verdict that another function gave for all of them.
-func (u *user) confirm(pins []int32, verdict Node, function string) Node {
+func (u *user) confirm(pins []int32, verdict rules.Node, function string) rules.Node {
 	values := slices.Clone(pins)
 	for position, pin := range pins {
-		if pin == Free {
+		if pin == rules.Free {
 			values[position] = int32(max(0, slices.IndexFunc(u.domains[position].Prob, func(prob float64) bool { return prob > 0 })))
 		}
 	}
-	if Verdict(u.Holds(values)) != verdict {
+	if rules.Verdict(u.Holds(values)) != verdict {
 		u.fault("%s at %v contradicts Holds at %v", function, u.describe(pins), u.describe(values))
 	}
 	return verdict
 }
 
 // unfoldFree is the diagram over the free positions. early may decide pins that are not yet complete.
-func (u *user) unfoldFree(pins []int32, maxEdges int, early func(pins []int32) Node) (*Diagram, error) {
+func (u *user) unfoldFree(pins []int32, maxEdges int, early func(pins []int32) rules.Node) (*rules.Diagram, error) {
 	merged := make([]int32, len(pins))
-	return unfoldTree(freeDomains(u.domains, pins), func(prefix []int32, pinned int) Node {
+	return rules.UnfoldTree(freeDomains(u.domains, pins), func(prefix []int32, pinned int) rules.Node {
 		if fill(merged, pins, prefix); pinned == len(prefix) {
-			return Verdict(u.Holds(merged))
+			return rules.Verdict(u.Holds(merged))
 		}
 		return early(merged)
 	}, maxEdges)

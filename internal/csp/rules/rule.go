@@ -1,4 +1,6 @@
-package csp
+// Package rules is what a kind of constraint must provide, and all that it needs for that:
+// domains, decision diagrams and working memory. It knows nothing of problems or engines.
+package rules
 
 import (
 	"errors"
@@ -43,8 +45,8 @@ type Oracle interface {
 // ErrNoOdds says that a rule's violation probabilities are out of reach.
 var ErrNoOdds = errors.New("its probability of failing cannot be computed")
 
-// oddsByDiagram is the Odds of a rule that has none of its own for these domains.
-func oddsByDiagram(rule Rule, domains []*Domain, maxEdges int) (Odds, error) {
+// OddsByDiagram is the Odds of a rule that has none of its own for these domains.
+func OddsByDiagram(rule Rule, domains []*Domain, maxEdges int) (Odds, error) {
 	diagram, err := rule.Diagram(domains, min(maxEdges, limit.DiagramEdges))
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoOdds, err)
@@ -52,16 +54,27 @@ func oddsByDiagram(rule Rule, domains []*Domain, maxEdges int) (Odds, error) {
 	return diagram.Odds(domains)
 }
 
-// modestEdges bounds a diagram that is only worth having if it is quick to build.
-const modestEdges = 1 << 20
+// ModestEdges bounds a diagram that is only worth having if it is quick to build.
+const ModestEdges = 1 << 20
 
 // Scratch is one goroutine's working memory for Odds, so that they need not allocate.
 type Scratch struct {
 	floats []float64
 	ints   []int32
 	inner  *Scratch
+	kept   []any // one pointer of each type that Kept was asked for
+}
 
-	sumTables sumTables
+// Kept is the scratch's one value of a kind's own type, which lasts from call to call.
+func Kept[T any](s *Scratch) *T {
+	for _, kept := range s.kept {
+		if own, found := kept.(*T); found {
+			return own
+		}
+	}
+	own := new(T)
+	s.kept = append(s.kept, own)
+	return own
 }
 
 // Inner is the memory that Odds lend to other Odds that they wrap.
@@ -91,4 +104,15 @@ func NoPins(size int) []int32 {
 		pins[i] = Free
 	}
 	return pins
+}
+
+// Free is the pin of a variable that has none.
+const Free int32 = -1
+
+// Narrower is a rule that can tell which values are of no use.
+type Narrower interface {
+	Rule
+	// Narrow is told which values each position may still take, at least one, and clears some that are in no solution.
+	// It answers Holds only if every tuple then left holds, and Fails if it sees that none does.
+	Narrow(alive [][]bool) Node
 }
