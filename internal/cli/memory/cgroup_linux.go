@@ -13,7 +13,9 @@ type hierarchy struct {
 	filesystem string
 	controller string   // as listed in /proc/self/cgroup; version 2 lists none
 	limits     []string // files that hold a limit
-	used       string   // the entry of memory.stat for memory that cannot be reclaimed
+	inherited  string   // the entry of memory.stat for the least limit of the groups above, even those out of sight
+	// used is the entries of memory.stat for memory that cannot be dropped. Files in tmpfs count as cache, but are kept.
+	used []string
 }
 
 // cgroupRoom is the least room left in the process's control group and in those above it:
@@ -21,21 +23,35 @@ type hierarchy struct {
 func cgroupRoom(root fs.FS) Size {
 	room := unlimited
 	for _, h := range []hierarchy{
-		{"cgroup2", "", []string{"memory.max", "memory.high"}, "anon"},
-		{"cgroup", "memory", []string{"memory.limit_in_bytes"}, "total_rss"},
+		{"cgroup2", "", []string{"memory.max", "memory.high"}, "", []string{"anon", "shmem"}},
+		{"cgroup", "memory", []string{"memory.limit_in_bytes"}, "hierarchical_memory_limit", []string{"total_rss", "total_shmem"}},
 	} {
 		for _, dir := range h.groups(root) {
-			for _, name := range h.limits {
-				// An absent limit reads "max", or in version 1 a huge number.
-				limit, err := strconv.ParseInt(strings.TrimSpace(read(root, dir+"/"+name)), 10, 64)
-				if err == nil && Size(limit) < unlimited {
-					used, _ := entry(read(root, dir+"/memory.stat"), h.used)
-					room = min(room, max(Size(limit)-used, 0))
-				}
-			}
+			room = min(room, h.room(root, dir))
 		}
 	}
 	return room
+}
+
+// room is what one group has left. An absent limit reads "max", or in version 1 a huge number.
+func (h hierarchy) room(root fs.FS, dir string) Size {
+	room, stat := unlimited, read(root, dir+"/memory.stat")
+	for _, name := range h.limits {
+		if limit, err := strconv.ParseInt(strings.TrimSpace(read(root, dir+"/"+name)), 10, 64); err == nil {
+			room = min(room, Size(limit))
+		}
+	}
+	if limit, found := entry(stat, h.inherited); found {
+		room = min(room, limit)
+	}
+	if room == unlimited {
+		return unlimited
+	}
+	for _, key := range h.used {
+		used, _ := entry(stat, key)
+		room -= used
+	}
+	return max(room, 0)
 }
 
 // groups returns the directories of the process's group and of its visible ancestors.

@@ -7,6 +7,7 @@ import (
 
 func TestCgroupRoom(t *testing.T) {
 	const v2 = "30 24 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n"
+	const v1 = "2 0 0:2 /task/ab /sys/fs/cgroup/memory rw - cgroup cgroup rw,memory\n"
 	for name, c := range map[string]struct {
 		files map[string]string
 		want  Size
@@ -35,6 +36,23 @@ func TestCgroupRoom(t *testing.T) {
 			"sys/fs/cgroup/memory/job/memory.limit_in_bytes": "7000\n",
 			"sys/fs/cgroup/memory/job/memory.stat":           "rss 1\ntotal_rss 500\n",
 		}, 6500},
+		"version 1 with the limit on a group out of sight": {map[string]string{
+			"proc/self/cgroup":                           "4:memory:/task/ab\n",
+			"proc/self/mountinfo":                        v1,
+			"sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712\n",
+			"sys/fs/cgroup/memory/memory.stat":           "hierarchical_memory_limit 8000\ntotal_cache 900\ntotal_rss 500\ntotal_shmem 200\n",
+		}, 7300},
+		"version 1 with no limit": {map[string]string{
+			"proc/self/cgroup":                 "4:memory:/task/ab\n",
+			"proc/self/mountinfo":              v1,
+			"sys/fs/cgroup/memory/memory.stat": "hierarchical_memory_limit 9223372036854771712\ntotal_rss 500\n",
+		}, unlimited},
+		"version 2 with files in tmpfs": {map[string]string{
+			"proc/self/cgroup":          "0::/\n",
+			"proc/self/mountinfo":       v2,
+			"sys/fs/cgroup/memory.max":  "5000\n",
+			"sys/fs/cgroup/memory.stat": "anon 1000\nfile 3000\nshmem 2500\nshmem_thp 2048\n",
+		}, 1500},
 	} {
 		root := fstest.MapFS{}
 		for path, text := range c.files {
