@@ -1,4 +1,4 @@
-// Package slurm_test runs evenly-shards against the Slurm that .ci/with-slurm starts.
+// Package slurm_test runs evenly-shards against mocks, and against the Slurm that .ci/with-slurm starts.
 package slurm_test
 
 import (
@@ -26,6 +26,7 @@ exec ./evenly "$@"
 type user struct {
 	*testing.T
 	dir string
+	env []string
 }
 
 func (u user) must(err error) {
@@ -39,7 +40,7 @@ func (u user) try(program string, args ...string) (stdout, stderr string, err er
 	var messages strings.Builder
 	command := exec.Command(program, args...)
 	command.Dir, command.Stderr = u.dir, &messages
-	command.Env = append(os.Environ(), "EVENLY=./stalling", "SLURM_CONF="+os.Getenv("EVENLY_SLURM_CONF"))
+	command.Env = append(os.Environ(), u.env...)
 	output, err := command.Output()
 	return string(output), messages.String(), err
 }
@@ -84,17 +85,18 @@ func TestShardsJoinToASingleRun(t *testing.T) {
 	if os.Getenv("EVENLY_SLURM_CONF") == "" {
 		t.Skip("no Slurm is running for tests: run .ci/with-slurm go test ./slurm")
 	}
-	u, always := user{t, filepath.Join(t.TempDir(), "with space")}, func() bool { return true }
+	env := []string{"EVENLY=./stalling", "SLURM_CONF=" + os.Getenv("EVENLY_SLURM_CONF")}
+	u, always := user{t, filepath.Join(t.TempDir(), "with space"), env}, func() bool { return true }
 	script, err := filepath.Abs("evenly-shards")
 	u.must(err)
 	u.must(os.Mkdir(u.dir, 0o777))
-	user{t, ".."}.run("go", "build", "-o", u.dir, "./cmd/evenly")
+	user{t, "..", nil}.run("go", "build", "-o", u.dir, "./cmd/evenly")
 	u.must(os.WriteFile(filepath.Join(u.dir, "stalling"), []byte(stalling), 0o777))
 	u.must(os.WriteFile(filepath.Join(u.dir, "stall"), nil, 0o666))
 	generate := []string{"generate", "ksat", "-n", "300", "-k", "10", "-d", "4", "-o", "problem.cnf", "--seed"}
 	u.run("./evenly", append(generate, "1")...)
 	flags := []string{"problem.cnf", "--seed", "7", "-n", "1001", "--format", "csv"}
-	submit := slices.Concat([]string{"submit", "run", "4", "--time", "10", "--"}, flags)
+	submit := slices.Concat([]string{"submit", "run", "4", "--time", "10", "--array=%2", "--"}, flags)
 
 	job := strings.TrimSpace(u.run(script, submit...))
 	t.Cleanup(func() { _, _, _ = u.try("scancel", job) }) // It has ended, unless the test failed.
@@ -102,10 +104,13 @@ func TestShardsJoinToASingleRun(t *testing.T) {
 	if again := u.run(script, submit...); again != "" {
 		t.Fatalf("a running shard was submitted again, as job %s", again)
 	}
+	if lines := u.run("sh", "-c", "cat run/partial/2.* | wc -l"); lines != "3\n" {
+		t.Fatalf("got %q, want the running shard's 3 lines under partial", lines)
+	}
 	u.run("scancel", "--signal", "KILL", job+"_2")
 	u.await(job, "", always)
-	if left := u.run("sh", "-c", "cat run/partial/2.* | wc -l; ls run | sed -n 's/^shard-.*\\.//p'"); left != "3\n0\n1\n3\n" {
-		t.Fatalf("got %q, want the killed shard's 3 lines under partial, and only the shards 0, 1 and 3", left)
+	if left := u.run("sh", "-c", "ls run | sed -n 's/^shard-.*\\.//p'"); left != "0\n1\n3\n" {
+		t.Fatalf("got %q, want only the shards 0, 1 and 3", left)
 	}
 	u.refused("missing shards 2 of 4", script, "join", "run", "joined.csv")
 	if u.exists("joined.csv") {
