@@ -80,13 +80,14 @@ func multiply(ctx context.Context, factors []power, of func(*big.Rat) *big.Int) 
 	return odd.Lsh(odd.Exp(odd, big.NewInt(exponent), nil), twos*uint(exponent))
 }
 
+const exactDigits = 17
+
 // Exact prints every digit of an integer, and anything else to 17 significant digits.
 func Exact(x *big.Rat) string {
 	if x.IsInt() {
 		return x.Num().String()
 	}
-	const digits = 17
-	shift := digits - 1 - int(math.Floor(Log(x)/math.Ln10))
+	shift := exactDigits - 1 - int(math.Floor(Log(x)/math.Ln10))
 	numerator, denominator := new(big.Int).Lsh(x.Num(), 1), new(big.Int).Set(x.Denom())
 	scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(shift, -shift))), nil)
 	if shift >= 0 {
@@ -96,7 +97,21 @@ func Exact(x *big.Rat) string {
 	}
 	numerator.Add(numerator, denominator)
 	text := numerator.Quo(numerator, denominator.Lsh(denominator, 1)).String()
-	return place(text, len(text)-1-shift, digits)
+	return place(text, len(text)-1-shift, exactDigits)
+}
+
+// Full prints every digit of a number, unless they never end. Where Exact rounds nothing, the two agree.
+func Full(x *big.Rat) (text string, ends bool) {
+	if x.IsInt() {
+		return Exact(x), true
+	}
+	places, ends := x.FloatPrec()
+	if !ends {
+		return "", false
+	}
+	scaled := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(places)), nil)
+	digits := scaled.Mul(scaled.Quo(scaled, x.Denom()), x.Num()).String()
+	return place(digits, len(digits)-1-places, exactDigits), true
 }
 
 // FromLog10 prints the number with this logarithm to 5 significant digits.

@@ -43,3 +43,15 @@ func TestPrinting(t *testing.T) {
 		}
 	}
 }
+
+func TestFull(t *testing.T) {
+	for number, want := range map[string]string{
+		"0": "0", "3/4": "0.75", "1/3": "", "7/30": "", "1e-30": "1e-30", "1/1099511627776": "9.094947017729282379150390625e-13",
+		"12345678901234567.5": "12345678901234567.5", "100000000000000000000.5": "1.000000000000000000005e+20",
+	} {
+		x, _ := new(big.Rat).SetString(number)
+		if got, ends := Full(x); got != want || ends != (want != "") {
+			t.Errorf("%s: got %q and %t, want %q", number, got, ends, want)
+		}
+	}
+}

@@ -63,7 +63,11 @@ type command interface {
 // Main runs the command line of this process and returns its exit code.
 func Main() int {
 	started := time.Now()
-	stderr, code, finished := guard()
+	stderr, code, finished := guard(func() {
+		if parsed, err := newParser("").Parse(os.Args[1:]); err == nil {
+			giveUp(parsed)
+		}
+	})
 	if finished {
 		return code
 	}
@@ -94,9 +98,18 @@ func Main() int {
 	case *completionCommand:
 		err = selected.print(os.Stdout)
 	case command:
-		err = supervise(selected, stderr, started)
+		if err = supervise(selected, stderr, started); outOfReach(err) || is[*interruption](err) {
+			giveUp(parsed)
+		}
 	}
 	return conclude(stderr, err)
+}
+
+// giveUp is for a run that ends with no answer, through no fault of its input.
+func giveUp(parsed *kong.Context) {
+	if count, counting := parsed.Selected().Target.Addr().Interface().(*countCommand); counting {
+		count.giveUp()
+	}
 }
 
 func newParser(command string) *kong.Kong {

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/output"
@@ -13,6 +15,9 @@ type countCommand struct {
 	Delta   fraction  `group:"own" default:"0.05" placeholder:"D" help:"The chance that an estimate misses that factor. Default: 0.05."`
 	Format  string    `group:"own" enum:"text,json,competition" default:"text" placeholder:"FORMAT" help:"One of ${enum}. Default: text."`
 	problemFlags
+
+	// concluded is set by whichever comes first, the answer or giving up, so that only one of them is written.
+	concluded atomic.Bool
 }
 
 func (*countCommand) Help() string {
@@ -42,17 +47,29 @@ func (c *countCommand) run(s *session) error {
 	if err != nil {
 		return err
 	}
+	if !c.concluded.CompareAndSwap(false, true) {
+		return context.Canceled
+	}
 	if err := result.Write(sink, c.Format); err != nil {
 		return err
 	}
 	switch {
 	case result.Reason != "":
 		return s.finish("exact count: "+result.Reason, enginesClause(result.Engines))
+	case c.Format == "text" && result.Rounded():
+		return s.finish("exact count, rounded here to 17 digits (--format json has the fraction)", enginesClause(result.Engines))
 	case result.Exact != nil:
 		return s.finish("exact count", enginesClause(result.Engines))
 	}
 	low, high := result.Interval()
 	return s.finish(fmt.Sprintf("estimate, between %s and %s %s", low, high, result.Confidence()), enginesClause(result.Engines), s.seedClause())
+}
+
+// giveUp tells a competition's harness that there is no answer. A file named by -o stays as it was.
+func (c *countCommand) giveUp() {
+	if c.Format == "competition" && c.concluded.CompareAndSwap(false, true) {
+		fmt.Print(report.Unknown)
+	}
 }
 
 func estimation(s *session, epsilon tolerance, delta fraction) report.Estimation {

@@ -110,13 +110,15 @@ func conclude(stderr io.Writer, err error) int {
 	switch {
 	case errors.Is(err, evenly.ErrNoSolution):
 		return exitNoSolution
-	case errors.Is(err, evenly.ErrOutOfReach), is[*limitError](err):
+	case outOfReach(err):
 		return exitOutOfReach
 	case errors.Is(err, evenly.ErrUsage), is[usageError](err):
 		return exitUsage
 	}
 	return exitFailed
 }
+
+func outOfReach(err error) bool { return errors.Is(err, evenly.ErrOutOfReach) || is[*limitError](err) }
 
 func is[E error](err error) bool {
 	_, ok := errors.AsType[E](err)

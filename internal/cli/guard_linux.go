@@ -22,7 +22,8 @@ const (
 // guard runs the command in a second process if the system may refuse an allocation, as under ulimit -v.
 // The Go runtime then dies at once with a stack trace, which only another process can turn into a message.
 // Unless the command is finished, the caller runs it and writes its messages to stderr.
-func guard() (stderr *os.File, code int, finished bool) {
+// If the system does refuse, refused is called.
+func guard(refused func()) (stderr *os.File, code int, finished bool) {
 	if !memory.Refusable() {
 		return os.Stderr, 0, false
 	}
@@ -46,11 +47,11 @@ func guard() (stderr *os.File, code int, finished bool) {
 	if child.Start() != nil {
 		return os.Stderr, 0, false
 	}
-	return nil, await(child, &crash), true
+	return nil, await(child, &crash, refused), true
 }
 
 // await passes signals on to a guarded process, and returns the exit code that its end deserves.
-func await(child *exec.Cmd, crash *strings.Builder) int {
+func await(child *exec.Cmd, crash *strings.Builder, refused func()) int {
 	signals := make(chan os.Signal, 1)
 	notifyOfStops(signals)
 	go func() {
@@ -63,6 +64,7 @@ func await(child *exec.Cmd, crash *strings.Builder) int {
 	switch report := crash.String(); {
 	case strings.Contains(report, "memory"), strings.Contains(report, "pthread_create"):
 		say(os.Stderr, "evenly: out of memory: the system refused more\nA higher ulimit -v or ulimit -d may help.")
+		refused()
 		return exitOutOfReach
 	case report != "":
 		first, _, _ := strings.Cut(report, "\n")

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/evenly/evenly"
+	"github.com/evenly/evenly/internal/bignum"
 )
 
 // Count is the answer of the count command.
@@ -20,6 +21,24 @@ type Count struct {
 func (c Count) Interval() (low, high string) {
 	return (&evenly.Count{Log10: c.Log10Low}).String(), (&evenly.Count{Log10: c.Log10High}).String()
 }
+
+// Rounded says that the count is exact, but has more digits than its text shows.
+func (c Count) Rounded() bool {
+	return c.Exact != nil && !c.Exact.IsInt() && c.unrounded() != c.String()
+}
+
+// unrounded is an exact count in full or, if its digits never end, as a fraction.
+func (c Count) unrounded() string {
+	if c.Exact == nil {
+		return c.String()
+	} else if full, ends := bignum.Full(c.Exact); ends {
+		return full
+	}
+	return c.Exact.String()
+}
+
+// Unknown is the whole output, in the competition's format, of a run that gave up.
+const Unknown = "s UNKNOWN\n"
 
 // Write writes the count as text, json or competition.
 func (c Count) Write(w io.Writer, format string) error {
@@ -37,12 +56,19 @@ func (c Count) Write(w io.Writer, format string) error {
 
 func (c Count) writeJSON(w io.Writer) error {
 	var estimation *Estimation
-	if c.Exact == nil {
+	count, fraction := c.String(), ""
+	switch {
+	case c.Exact == nil:
 		estimation = &c.Estimation
+	case c.Exact.IsInt():
+		fraction = count
+	default:
+		fraction = c.Exact.String()
 	}
 	return writeJSON(w, struct {
 		Exact     bool   `json:"exact"`
 		Count     string `json:"count"`
+		Fraction  string `json:"fraction,omitempty"`
 		Log10     number `json:"log10"`
 		Log10Low  number `json:"log10_low"`
 		Log10High number `json:"log10_high"`
@@ -50,7 +76,7 @@ func (c Count) writeJSON(w io.Writer) error {
 		Projected bool   `json:"projected"`
 		Engines   []text `json:"engines"`
 		*Estimation
-	}{c.Exact != nil, c.String(), number(c.Log10), number(c.Log10Low), number(c.Log10High), c.Weighted, c.Projected, texts(c.Engines), estimation})
+	}{c.Exact != nil, count, fraction, number(c.Log10), number(c.Log10Low), number(c.Log10High), c.Weighted, c.Projected, texts(c.Engines), estimation})
 }
 
 // competition follows the output format of the Model Counting Competition.
@@ -66,8 +92,10 @@ func (c Count) competition(p *page) {
 	if c.Projected {
 		task = "p" + task
 	}
-	value, notation := c.String(), "int"
-	if strings.Contains(value, "e") {
+	value, notation := c.unrounded(), "int"
+	if strings.Contains(value, "/") {
+		notation = "frac"
+	} else if strings.Contains(value, "e") {
 		notation = "prec-sci"
 	} else if c.Weighted || strings.Contains(value, ".") {
 		notation = "float"
