@@ -12,6 +12,7 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/lanes"
 	"github.com/evenly/evenly/internal/lemma"
 )
 
@@ -72,7 +73,7 @@ func certified(ctx context.Context, n *csp.Network) (*Sampler, error) {
 	}
 	s := &Sampler{network: n, certificate: certificate, shapes: newShapes(n, caps)}
 	s.onlyCounts = !slices.ContainsFunc(s.shapes, func(shape shape) bool { return !shape.counts() })
-	s.planeLits, s.ends = planeLiterals(n.Problem)
+	s.planeLits, s.ends = lanes.PlaneLiterals(n.Problem)
 	return s, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
+	"github.com/evenly/evenly/internal/lanes"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -112,7 +113,7 @@ func TestSlicedTestsAgreeWithTheRules(t *testing.T) {
 		}
 		n := link(t, p)
 		s := &Sampler{network: n, shapes: newShapes(n, make([]float64, len(n.Shapes)))}
-		s.planeLits, s.ends = planeLiterals(p)
+		s.planeLits, s.ends = lanes.PlaneLiterals(p)
 		w, b := s.newWorker(), block.New(block.LayoutOf(p))
 		b.DrawProduct(&p.Variables, coin.NewSeed(rng.Uint64()))
 		for lane := 0; lane < block.Lanes; lane += 9 {
@@ -129,20 +130,6 @@ func TestSlicedTestsAgreeWithTheRules(t *testing.T) {
 					}
 				}
 			}
-		}
-	}
-}
-
-func TestGatherEqualsItsPortableTwin(t *testing.T) {
-	rng, planes := coin.NewStream(3), make([]uint64, 100)
-	for i := range planes {
-		planes[i] = rng.Uint64()
-	}
-	for lits := []csp.Lit(nil); len(lits) < 40; lits = append(lits, csp.Lit(rng.IntN(2*len(planes)))) {
-		got, want := make([]uint64, len(lits)+8), make([]uint64, len(lits)+8)
-		gather(got, planes, lits)
-		if gatherPortable(want, planes, lits); !slices.Equal(got, want) {
-			t.Fatalf("literals %v: got %x, want %x", lits, got, want)
 		}
 	}
 }

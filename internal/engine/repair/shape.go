@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/csp/rules"
+	"github.com/evenly/evenly/internal/lanes"
 )
 
 // kind selects the tuned test of a constraint on a block.
@@ -79,7 +79,7 @@ func newShapes(n *csp.Network, caps []float64) []shape {
 			}
 		}
 		if s.kind == anyRule {
-			s.diagram = thinDiagram(&linked, users[i])
+			s.diagram = lanes.ThinDiagram(linked.Rule, linked.Domains, users[i])
 		}
 	}
 	return shapes
@@ -101,33 +101,4 @@ func (s *shape) tabulate(width int32) {
 		}
 	}
 	copy(s.onePin[:], s.violations[cell(1, 0):])
-}
-
-// thinDiagram returns the shape's diagram if enough constraints share it and walking it beats testing lane by lane.
-func thinDiagram(linked *csp.Shape, users int) *csp.Diagram {
-	const edgesPerPosition, leastUsers = 256, 16
-	if users < leastUsers {
-		return nil
-	}
-	mostEdges := edgesPerPosition * len(linked.Domains)
-	diagram, err := linked.Rule.Diagram(linked.Domains, mostEdges)
-	if err != nil || diagram.NumEdges() > mostEdges { // A rule that is a diagram returns itself, however large.
-		return nil
-	}
-	return diagram
-}
-
-// planeLiterals returns the scopes with each variable replaced by its first plane.
-func planeLiterals(p *csp.Problem) (lits []csp.Lit, ends []int32) {
-	lits, ends = p.Flat()
-	layout := block.LayoutOf(p)
-	if layout.OnePlaneEach() {
-		return lits, ends
-	}
-	lits = slices.Clone(lits)
-	for i, lit := range lits {
-		plane, _ := layout.Span(lit.Var())
-		lits[i] = csp.Pos(plane) | csp.Lit(lit.Sign())
-	}
-	return lits, ends
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/lanes"
 )
 
 // worker holds the pins and the base. Its methods leave both as they found them unless they say otherwise.
@@ -34,7 +35,7 @@ type worker struct {
 	spare     []int32
 	uses      []csp.Use
 	envelopes []float64
-	masks     [3][]uint64
+	walker    lanes.Walker
 
 	// filter is a Bloom filter of constraints, and is clear between calls.
 	filter [1024]uint64

@@ -1,6 +1,6 @@
 //go:build !purego
 
-package repair
+package lanes
 
 import (
 	"golang.org/x/sys/cpu"
@@ -8,7 +8,8 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 )
 
-func gather(truths, planes []uint64, lits []csp.Lit) {
+// Gather sets each literal's Truth.
+func Gather(truths, planes []uint64, lits []csp.Lit) {
 	done := 0
 	if vectors := len(lits) / 8; cpu.X86.HasAVX512F && vectors > 0 {
 		done = 8 * vectors

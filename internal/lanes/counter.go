@@ -1,4 +1,4 @@
-package repair
+package lanes
 
 import (
 	"math/bits"
@@ -6,21 +6,10 @@ import (
 	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
-// countTrues gives the lanes in which the number of true literals is within both bounds, and those in which it is at neither.
-func (s *shape) countTrues(truths []uint64) (within, roomy uint64) {
-	switch {
-	case s.kind == clause:
-		return someTrue(truths)
-	case s.trueHelps == 1 && s.count.Min < 8:
-		return fewTrue(truths, s.count.Min)
-	}
-	return countWithin(truths, s.count)
-}
-
-// someTrue gives the lanes with at least one true literal, and those with at least two.
+// SomeTrue gives the lanes with at least one true literal, and those with at least two.
 //
 //go:noinline
-func someTrue(truths []uint64) (some, several uint64) {
+func SomeTrue(truths []uint64) (some, several uint64) {
 	for ; len(truths) >= 2; truths = truths[2:] {
 		either := truths[0] | truths[1]
 		several |= some&either | truths[0]&truths[1]
@@ -35,8 +24,8 @@ func someTrue(truths []uint64) (some, several uint64) {
 
 func fullAdder(a, b, c uint64) (sum, carry uint64) { return a ^ b ^ c, a&b | (a^b)&c }
 
-// fewTrue is countWithin for a lower bound under 8, which lets the counter stop there and stay in registers.
-func fewTrue(truths []uint64, least int32) (enough, more uint64) {
+// FewTrue is CountWithin for a lower bound under 8, which lets the counter stop there and stay in registers.
+func FewTrue(truths []uint64, least int32) (enough, more uint64) {
 	var ones, twos, fours, many, twosA, twosB, carry uint64
 	for ; len(truths) >= 4; truths = truths[4:] {
 		ones, twosA = fullAdder(ones, truths[0], truths[1])
@@ -52,8 +41,8 @@ func fewTrue(truths []uint64, least int32) (enough, more uint64) {
 	return enough | many, more | many
 }
 
-// countWithin adds up the literals in a binary counter for each lane.
-func countWithin(truths []uint64, rule kinds.Count) (within, roomy uint64) {
+// CountWithin adds up the literals in a binary counter for each lane.
+func CountWithin(truths []uint64, rule kinds.Count) (within, roomy uint64) {
 	var counter [32]uint64
 	width := int32(len(truths))
 	digits := counter[:max(2, bits.Len32(uint32(width)))]

@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package lanes
+
+import "github.com/evenly/evenly/internal/csp"
+
+// Gather sets each literal's Truth.
+func Gather(truths, planes []uint64, lits []csp.Lit) { gatherPortable(truths, planes, lits) }
