@@ -3,14 +3,12 @@ package input
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
@@ -31,7 +29,7 @@ func compressionOf(head []byte, name string) string {
 		return "xz"
 	case starts("BZh") && len(head) > 4 && (head[4] == 0x31 || head[4] == 0x17): // a block, or the end
 		return "bzip2"
-	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18"): // pzstd begins with a frame to skip
+	case starts("\x28\xb5\x2f\xfd"), len(head) >= 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18": // or a frame to skip
 		return "zstd"
 	case len(head) < lzma.HeaderLen:
 		return ""
@@ -63,16 +61,16 @@ func (s *Source) decompress() error {
 	var err error
 	switch method {
 	case "gzip":
-		unpacked.from, err = gzip.NewReader(packed)
+		unpacked.from = gzipStreams(packed)
 	case "xz":
 		unpacked.from, err = xz.NewReader(packed)
 	case "lzma":
-		unpacked.from, err = lzma.NewReader(packed)
+		unpacked.from = lzmaStream(packed)
 	case "bzip2":
-		unpacked.from = bzip2.NewReader(packed)
+		unpacked.from = bzip2Streams(packed)
 	case "zstd":
 		var decoder *zstd.Decoder
-		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.DictionaryBytes))
+		decoder, err = zstd.NewReader(&zstdFrames{packed: packed}, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.DictionaryBytes))
 		unpacked.from, s.release = decoder, decoder.Close
 	}
 	if err != nil {

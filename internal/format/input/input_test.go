@@ -105,6 +105,45 @@ func TestCutCompressedFileIsAnError(t *testing.T) {
 	}
 }
 
+func TestWhatFollowsAStream(t *testing.T) {
+	for method, packed := range compressed() {
+		stream := string(packed)
+		wanted := map[string]int{ // the copies of the text; 0 for an error
+			"\x00\x00\x00\x00": 1, strings.Repeat("\x00", 2*bufferSize): 1, "\x00": 1, "\x00\x00\x00": 1,
+			stream: 2, "\x00\x00\x00\x00" + stream + "\x00\x00\x00\x00": 2,
+			"1": 0, "1 0": 0, "-1 2 3 0\n" + small: 0, "\x00\x00\x00\x001 0\n": 0, "\x001": 0, "1\x00": 0,
+		}
+		for length := 1; length < len(stream)-2; length++ {
+			wanted[stream[:length]] = 0
+		}
+		for tail, copies := range wanted {
+			if method == "lzma" && copies == 2 || method == "xz" && len(tail)%4 != 0 { // as their formats say
+				copies = 0
+			}
+			text, err := readAll(t.Context(), iotest.HalfReader(strings.NewReader(stream+tail)))
+			if copies == 0 && !strings.Contains(fmt.Sprint(err), "the "+method+" data is damaged") ||
+				copies > 0 && (err != nil || string(text) != strings.Repeat(small, copies)) {
+				t.Errorf("%s and then %.40q gives %q and the error %v", method, tail, text, err)
+			}
+		}
+	}
+}
+
+func TestZstdFrames(t *testing.T) {
+	long := strings.Repeat("\n", 300_000) + strings.Repeat(small, 10_000) // blocks of one byte, and others
+	frame := must(zstd.NewWriter(nil, zstd.WithEncoderCRC(false))).EncodeAll([]byte(long), nil)
+	for magic := range byte(16) {
+		skipped := string([]byte{0x50 + magic, 0x2a, 0x4d, 0x18, magic, 0, 0, 0}) + strings.Repeat("?", int(magic))
+		file := skipped + string(frame) + skipped + string(compressed()["zstd"]) + skipped
+		if text, err := readAll(t.Context(), strings.NewReader(file)); string(text) != long+small || err != nil {
+			t.Errorf("with the frame %q, got %d bytes and the error %v", skipped, len(text), err)
+		}
+		if _, err := readAll(t.Context(), strings.NewReader(file[:len(file)-1])); err == nil {
+			t.Errorf("the frame %q is cut, with no error", skipped)
+		}
+	}
+}
+
 func TestCompressionLimits(t *testing.T) {
 	files := compressed()
 	files["lzma"][2], files["lzma"][4] = 0, 0x40
