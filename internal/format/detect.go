@@ -30,6 +30,9 @@ func detect(src *input.Source) (string, error) {
 			continue
 		}
 		if style := commentStyle(line); style != "" {
+			if style == "cnf" && isConstraint(line) && !bytes.EqualFold(bytes.Fields(line)[0], []byte("c")) {
+				style = "opb" // It starts with a name or a label.
+			}
 			suggested = cmp.Or(suggested, style)
 			continue
 		}
@@ -92,11 +95,16 @@ func marked(line []byte) string {
 		return "col"
 	case string(words[0]) == "p", string(words[0]) == "h":
 		return "cnf"
-	case bytes.HasPrefix(words[0], []byte("min:")), bytes.HasPrefix(words[0], []byte("max:")),
+	case line[0] == '@', isConstraint(line), bytes.HasPrefix(words[0], []byte("preserved:")),
+		bytes.HasPrefix(words[0], []byte("min:")), bytes.HasPrefix(words[0], []byte("max:")),
 		bytes.ContainsAny(line, "=;") && bytes.ContainsAny(line[:1], "+-~x0123456789"):
 		return "opb"
 	}
 	return ""
+}
+
+func isConstraint(line []byte) bool {
+	return bytes.ContainsAny(line, "=≥≤≠") && bytes.HasSuffix(line, []byte(";"))
 }
 
 // unmarked guesses from a line that starts with a number.

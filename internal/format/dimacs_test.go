@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/format"
 )
 
@@ -39,6 +40,17 @@ var dimacsExamples = []example{
 	{name: "weights of 2020", text: "p wcnf 2 1|w 1 0.25 0|1 2 0|", count: "1.5"},
 	{name: "Cachet", text: "p cnf 2 1|w 1 -1|w 2 0.25|1 2 0|", count: "1.25"},
 	{name: "hidden weights", text: "p cnf 2 0|c p show 1 0|c p weight 2 7 0|", count: "2", notice: "f:3: ignoring the weights of 1"},
+	{name: "determined weights", text: "p cnf 3 2|c p show 1 0|c p optshow 2 1 0|c p weight 2 0.25 0|c p weight -2 2 0|c p weight 3 9 0|1 2 0|-1 -2 0|",
+		count: "2.25", notice: "f:6: ignoring the weights of 1"},
+	{name: "PySDD", text: "c weights 0.5 2 3 0.25|p cnf 2 1|1 -2 0|", count: "2.125"},
+	{name: "PySDD with a final 0", text: "p cnf 1 0|c weights 3 0 0|c weights are made up|", count: "3"},
+	{name: "not all weights", text: "p cnf 1 0|c weights 0.5 nan|", count: "2", notice: `f:2: reading "weights 0.5 nan" as a comment`},
+	{name: "no blank after the c", text: "p cnf 3 0|cind 1 0|cp show 2 0|", count: "4"},
+	{name: "CNF+", text: "p cnf+ 4 3|1 2 -3 <= 1|2 3|4 >=2 c why|1 4 0|", count: "3"},
+	{name: "CNF+ counts repeats", text: "p cnf 3 2|1 1 2 > 1 0|<= 0|", count: "4"},
+	{name: "CNF+ bounds", text: "p cnf+ 3 3|1 2 3 = 1|1 2 >= -7|1 2 < 9999999999|", count: "3"},
+	{name: "CNF+ never met", text: "p cnf+ 2 1|1 2 <= -1|", count: "0"},
+	{name: "CNF+ sum", text: "p cnf+ 3 1|w 2*1 3*-2 -1*3 >= 2|w 1 0.5|", count: "2.5"},
 	{name: "XOR", text: "p cnf 3 2|x1 2 0|X -2 3 0|", count: "2"},
 	{name: "XOR outside the count", text: "p cnf 3 1|x-1 2 2 0|3 0|", count: "2"},
 	{name: "multiplier", text: "p cnf 1 0|c MUST MULTIPLY BY 12 0|", count: "24"},
@@ -74,6 +86,16 @@ var dimacsExamples = []example{
 	{name: "weight over zero", text: "p cnf 1 0|w 1 1/0|", err: "f:2: bad weight"},
 	{name: "complex weight", text: "p cnf 1 0|c p weight 1 0.5 + 2i 0|", err: `f:2: found "+"`},
 	{name: "two multipliers", text: "p cnf 1 0|c MUST MULTIPLY BY 2|c MUST MULTIPLY BY 3|", err: "f:3: this multiplier disagrees"},
+	{name: "too few PySDD weights", text: "c weights 1 2|p cnf 2 0|", err: `f:1: "c weights" has 2 numbers: expected 4`},
+	{name: "too many PySDD weights", text: "p cnf 1 0|c weights 1 2 3 4|", err: `f:2: "c weights" has 4 numbers: expected 2`},
+	{name: "odd PySDD weights", text: "p cnf 1 0|c weights 1 2 3|", err: `f:2: "c weights" has 3 numbers`},
+	{name: "logarithms for weights", text: "p cnf 1 0|c weights -0.7 -0.7|", err: "f:2: negative weight"},
+	{name: "no bound", text: "p cnf+ 2 1|1 2 <=|", err: "f:2: the line ends early: expected a whole number"},
+	{name: "bad relation", text: "p cnf+ 2 1|1 2 =< 1|", err: `f:2: found "=<"`},
+	{name: "bound on XOR", text: "p cnf+ 2 1|x1 2 <= 1|", err: `f:2: found "<="`},
+	{name: "sum with no bound", text: "p cnf+ 2 1|w 2*1 3*2 0|", err: `f:2: found "0", expected a term`},
+	{name: "above, in a sum", text: "p cnf+ 2 1|w 2*3 <= 1|", err: "f:2: variable 3 is above"},
+	{name: "MaxSAT with bounds", text: "p wcnf+ 2 1 10|", err: "f:1: MaxSAT"},
 	{name: "MaxSAT with top", text: "p wcnf 2 1 10|10 1 2 0|", err: "f:1: MaxSAT"},
 	{name: "MaxSAT, heavy", text: "p wcnf 2 1|10 1 2 0|", err: "f:1: MaxSAT"},
 	{name: "MaxSAT, light", text: "p wcnf 2 1|1 1 2 0|", err: "f:1: MaxSAT"},
@@ -93,6 +115,12 @@ func TestNames(t *testing.T) {
 		"c 1 Shop|c 2 Shopping Cart":               {"Shop", "Shopping Cart", "3"},
 		"c 2 SIZE nonbool 64":                      {"1", "SIZE", "3"},
 		"c 1 A|c 2 A|c 3 A#2":                      {"A", "A#2#2", "A#2"},
+		"c 1 Disk|c 2 512|c 3 Read Only":           {"Disk", "512", "Read Only"},
+		"c 1 3|c 2 Two Words|c 3 Last":             {"1", "Two Words", "Last"},
+		"c 1 4 3|c 2 Wide Screen|c 3 Full Screen":  {"4 3", "Wide Screen", "Full Screen"},
+		"c 1 Disk|c 2|c 3 Read Only":               {"Disk", "2", "Read Only"},
+		"c 1 7|c 2 8|c 3 9":                        {"1", "2", "3"},
+		"c 1 -2 0|c 2 3 0|c 3 clauses":             {"1", "2", "3"},
 		"c 1 3|c 2 First|c 2 Second":               {"1", "First", "3"},
 	} {
 		p := mustRead(t, example{text: text + "|p cnf 3 0"}.content(), format.Options{}).Problem
@@ -117,6 +145,33 @@ func TestTaskAndCachetWarning(t *testing.T) {
 		if got := fmt.Sprint(file.Task, " ", len(file.CountNotices)); got != want {
 			t.Errorf("%q gives the task and number of warnings %q, want %q", text, got, want)
 		}
+	}
+}
+
+func TestDeterminedVariablesAreNotShown(t *testing.T) {
+	p := mustRead(t, "p cnf 3 0\nc p show 1 0\nc p optshow 1 2 3 0\nw 2 0.5\n", format.Options{}).Problem
+	if got, want := []csp.Role{p.Role(0), p.Role(1), p.Role(2)}, []csp.Role{csp.Shown, csp.Determined, csp.Hidden}; !slices.Equal(got, want) {
+		t.Errorf("the roles are %v, want %v", got, want)
+	}
+}
+
+func TestUnknownDirectivesAreWarnedOf(t *testing.T) {
+	for comment, warned := range map[string]bool{
+		"max 1 2 0": true, "p exist 1 0": true, "p shwo 1 0": true, "p complex": true, "t amc": true, "ind: 1 2": true,
+		"sampling set 1 2 0": true, "x -1 2 0": true, "weight 1 0.5": true, "must multiply 4": true, "weights: 0.5 0.5": true, "show 1 2": true,
+		"red 1 2 0": false, "p cnf 9 9": false, "seed 0": false, "k = 3": false, "p = 0.5": false, "t is the time": false, "": false,
+		"weights are random": false, "generated with the options 1 0": false, "size 0 0": false, "must be satisfiable": false,
+	} {
+		for _, text := range []string{"c " + comment + "\np cnf 2 0\n", "* " + comment + "\n1 x1 1 x2 >= 0 ;\n"} {
+			file := mustRead(t, text, format.Options{})
+			if got := len(file.Notices) == 1 && file.Notices[0].Warning && file.Notices[0].Line == 1; got != warned || len(file.Notices) > 1 {
+				t.Errorf("%q has the notices %v", text, file.Notices)
+			}
+		}
+	}
+	notices := mustRead(t, "p cnf 2 0\ncr 1 0\nc max 1 0\nc max 2 0\n", format.Options{}).Notices
+	if len(notices) != 2 || !strings.HasPrefix(notices[1].String(), `f:3: reading "max 1 0" and 1 more lines as comments`) {
+		t.Errorf("got the notices %v", notices)
 	}
 }
 

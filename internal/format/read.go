@@ -53,7 +53,7 @@ type reader struct {
 
 func readers() []reader {
 	return []reader{
-		{name: "cnf", aliases: []string{"dimacs", "xcnf", "wcnf", "pcnf"}, robust: true, read: readDIMACS},
+		{name: "cnf", aliases: []string{"dimacs", "cnf+", "cnfp", "xcnf", "wcnf", "pcnf"}, robust: true, read: readDIMACS},
 		{name: "knf", robust: true, read: readDIMACS},
 		{name: "opb", aliases: []string{"pb"}, read: readOPB},
 		{name: "col", aliases: []string{"graph", "clq"}, colored: true, robust: true, read: colored(graph.ReadCol)},
@@ -148,8 +148,11 @@ func readDIMACS(src *input.Source, options Options, file *File) error {
 	return nil
 }
 
-func readOPB(src *input.Source, _ Options, file *File) (err error) {
-	file.Problem, err = opb.Read(src)
+func readOPB(src *input.Source, options Options, file *File) error {
+	formula, err := opb.Read(src, options.IgnoreProjection)
+	if err == nil {
+		file.Problem, file.Task = formula.Problem, formula.Task
+	}
 	return err
 }
 

@@ -3,58 +3,81 @@ package dimacs
 import (
 	"bytes"
 	"math/big"
-	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/format/input"
+	"github.com/evenly/evenly/internal/format/weights"
 	"github.com/evenly/evenly/internal/limit"
 )
 
-// comment reads what follows "c", where the extensions of the format hide.
-func (p *parser) comment() error {
-	word := p.src.Word()
-	switch {
-	case is(word, "ind"):
+// comment reads word and the rest of a line that starts with "c", where the extensions of the format hide.
+func (p *parser) comment(word []byte) error {
+	if len(word) > 0 && input.IsDigit(word[0]) {
+		p.name(word)
+		return nil
+	}
+	read := string(word)
+	next := func(keyword string) bool {
+		word = p.src.Word()
+		read += " " + string(word)
+		return is(word, keyword)
+	}
+	switch strings.ToLower(read) {
+	case "ind":
 		if first := p.src.First(); input.IsDigit(first) || first == '-' || first == '+' {
-			return p.show(p.src.Word())
+			return p.support()
 		}
-	case is(word, "p"):
-		return p.competitionLine(p.src.Word())
-	case is(word, "t"):
-		p.typeLine()
-	case is(word, "must"):
-		if is(p.src.Word(), "multiply") && is(p.src.Word(), "by") {
+	case "weights":
+		return p.weightPairs()
+	case "p":
+		switch {
+		case next("show"):
+			return p.show(p.src.Word())
+		case is(word, "optshow"):
+			var err error
+			p.determined, err = p.variables(p.determined, p.src.Word())
+			return err
+		case is(word, "weight"):
+			return p.weight(p.src.Word(), false)
+		}
+	case "t":
+		if next("mc") || oneOf(string(word), "wmc", "pmc", "pwmc", "wpmc") {
+			p.task = task{strings.ToLower(string(word)), p.src.Line()}
+			return nil
+		}
+	case "must":
+		if next("multiply") && next("by") {
 			return p.multiplier(p.src.Word())
 		}
-	case len(word) > 0 && input.IsDigit(word[0]):
-		p.name(word)
 	}
+	p.remark(read)
 	return nil
 }
 
-func (p *parser) competitionLine(keyword []byte) error {
-	switch {
-	case is(keyword, "show"):
-		return p.show(p.src.Word())
-	case is(keyword, "optshow"): // a hint to other counters
-		_, err := p.variables(nil, p.src.Word())
-		return err
-	case is(keyword, "weight"):
-		return p.weight(false)
-	}
-	return nil
-}
+// remark passes over a comment, of which some words have been read.
+func (p *parser) remark(read string) { p.unknown.Check(read+string(p.src.Rest()), p.src.Line()) }
 
 type projection struct {
-	shown     []int32
-	showLine  int // the last one, or 0
-	projected bool
+	shown      []int32
+	determined []int32 // by the shown variables, as "c p optshow" promises
+	showLine   int     // the last one, or 0
+	projected  bool
 }
 
 func (p *parser) show(first []byte) (err error) {
 	p.showLine = p.src.Line()
 	p.shown, err = p.variables(p.shown, first)
 	return err
+}
+
+// support reads what follows "c ind".
+func (p *parser) support() error {
+	before := len(p.shown)
+	if err := p.show(p.src.Word()); err != nil {
+		return err
+	}
+	p.problem.Support = append(p.problem.Support, p.shown[before:]...)
+	return nil
 }
 
 // variables appends the variables listed by first and the rest of the line.
@@ -93,17 +116,10 @@ type task struct {
 	line int
 }
 
-func (p *parser) typeLine() {
-	name := strings.ToLower(string(p.src.Word()))
-	if slices.Contains([]string{"mc", "wmc", "pmc", "pwmc", "wpmc"}, name) {
-		p.task = task{name, p.src.Line()}
-	}
-}
-
 // finishTask names the task by the type line and by the lines that are there. Those win where the two disagree.
 func (p *parser) finishTask() string {
 	saysProjected, saysWeighted := strings.Contains(p.task.name, "p"), strings.Contains(p.task.name, "w")
-	weighted := len(p.weightLines) > 0
+	weighted := !p.weights.Empty()
 	switch {
 	case p.task.line == 0:
 	case p.projected && !saysProjected:
@@ -140,7 +156,7 @@ func (p *parser) multiplier(word []byte) error {
 func (p *parser) factor(word []byte) (*big.Rat, error) {
 	power, isPower := bytes.CutPrefix(word, []byte("2**"))
 	if !isPower {
-		return p.nonNegative(word, "multiplier")
+		return weights.Parse(p.src, word, "multiplier", p.src.Line())
 	}
 	exponent, ok := input.Integer(power)
 	if !ok || exponent < 0 {
@@ -150,20 +166,6 @@ func (p *parser) factor(word []byte) (*big.Rat, error) {
 		return nil, err
 	}
 	return new(big.Rat).SetInt(new(big.Int).Lsh(big.NewInt(1), uint(exponent))), nil
-}
-
-func (p *parser) nonNegative(word []byte, what string) (*big.Rat, error) {
-	if word == nil {
-		return nil, p.src.Unexpected(word, "a "+what)
-	}
-	value, err := input.Rational(word)
-	if err != nil {
-		return nil, p.src.Errorf("bad %s: %w", what, err)
-	}
-	if value.Sign() < 0 {
-		return nil, p.src.Errorf("negative %s %s is not supported: expected at least 0", what, input.Quote(word))
-	}
-	return value, nil
 }
 
 // lineEnd allows a final 0 and a comment.

@@ -14,16 +14,20 @@ type kind uint8
 const (
 	clause kind = iota
 	xor
-	cardinality
+	cardinality // of KNF
+	bounded     // of CNF+
+	weightedSum
 )
 
 // constraints is the state of reading constraints, any of which may run over several lines.
 type constraints struct {
 	kind     kind // of the open constraint
-	bound    int  // if it is a cardinality constraint
 	scope    []csp.Lit
 	lastLine int // that had a literal
 	numbers  []int32
+	// For the kinds that count or add up:
+	least, most  int64
+	coefficients []int64
 
 	found, xors int
 	reserved    int // literals that the problem has room for
@@ -57,17 +61,20 @@ func (p *parser) cardinality() error {
 	if !ok {
 		return p.src.Unexpected(word, `the number of literals that must be true, after "k"`)
 	}
-	p.bound = int(min(max(bound, 0), limit.Literals))
+	p.least, p.most = bound, limit.Literals
 	return p.literals(nil)
 }
 
 // literals reads word, if it is not empty, and the rest of the line.
 func (p *parser) literals(word []byte) error {
 	if p.header.line == 0 {
-		return p.src.Errorf("a clause comes too early: expected %s first", headerForm)
+		return p.tooEarly()
 	}
 	p.lastLine = p.src.Line()
 	for {
+		if startsBound(word) {
+			return p.closeWithBound(word)
+		}
 		p.numbers = p.numbers[:0]
 		if len(word) > 0 {
 			number, err := p.literal(word, `a literal or "0"`)
@@ -84,6 +91,10 @@ func (p *parser) literals(word []byte) error {
 			return nil
 		}
 	}
+}
+
+func (p *parser) tooEarly() error {
+	return p.src.Errorf("a clause comes too early: expected %s first", headerForm)
 }
 
 func (p *parser) consume(numbers []int32) error {
@@ -126,7 +137,12 @@ func (p *parser) add(scope []csp.Lit) error {
 		if variable, found := repeated(scope); found {
 			return p.src.Errorf(`variable %d occurs twice in a "k" line: expected each at most once`, variable+1)
 		}
-		err = p.problem.AddCount(scope, p.bound, len(scope))
+		fallthrough
+	case p.kind == bounded:
+		width := int64(len(scope))
+		err = p.problem.AddCount(scope, int(min(max(p.least, 0), width+1)), int(min(max(p.most, -1), width)))
+	case p.kind == weightedSum:
+		err = p.addWeightedSum(scope)
 	case p.options.Robust > 0:
 		if csp.RepeatsVariable(scope) {
 			slices.Sort(scope)

@@ -1,11 +1,13 @@
-// Package dimacs reads DIMACS CNF, with the extensions of samplers and model counters, and KNF.
+// Package dimacs reads DIMACS CNF, with the extensions of samplers and model counters, CNF+ and KNF.
 package dimacs
 
 import (
 	"bytes"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/format/directive"
 	"github.com/evenly/evenly/internal/format/input"
+	"github.com/evenly/evenly/internal/format/weights"
 )
 
 // Options change what a file means.
@@ -34,7 +36,8 @@ type parser struct {
 
 	constraints
 	projection
-	weights
+	weighing
+	unknown        directive.Unknown
 	task           task
 	multiplierLine int
 	names          []nameLine
@@ -48,6 +51,7 @@ type mention struct {
 // Read reads a whole file.
 func Read(src *input.Source, options Options) (*Formula, error) {
 	p := &parser{src: src, options: options, problem: &csp.Problem{}}
+	p.weights = weights.New(src)
 	for src.NextLine() {
 		if err := p.line(); err != nil {
 			return nil, err
@@ -59,7 +63,7 @@ func Read(src *input.Source, options Options) (*Formula, error) {
 	if p.header.line == 0 {
 		return nil, src.Errorf("the file ends with no header: expected %s", headerForm)
 	}
-	if p.header.weighted() && len(p.weightLines) == 0 {
+	if p.header.weighted() && p.weights.Empty() {
 		return nil, p.maxSAT(p.header.line)
 	}
 	for _, finish := range []func() error{p.finishConstraints, p.finishProjection, p.finishWeights, p.finishNames} {
@@ -67,6 +71,7 @@ func Read(src *input.Source, options Options) (*Formula, error) {
 			return nil, err
 		}
 	}
+	p.unknown.Warn(src)
 	return &Formula{Problem: p.problem, KNF: p.header.kind == "knf", Task: p.finishTask(), CountNotices: p.countNotices}, nil
 }
 
@@ -75,14 +80,18 @@ func (p *parser) line() error {
 	switch {
 	case first == '\n':
 		return nil
-	case input.IsDigit(first) || first == '-' || first == '+':
+	case input.IsDigit(first) || first == '-' || first == '+' || p.header.line > 0 && startsBound([]byte{first}):
 		return p.literals(nil)
 	}
 	word := p.src.Word()
 	switch {
 	case is(word, "c"):
-		return p.comment()
+		return p.comment(p.src.Word())
 	case first == 'c' || first == 'C':
+		if is(word, "cind") || is(word, "cp") { // CryptoMiniSat needs no blank after the c.
+			return p.comment(word[1:])
+		}
+		p.remark(string(word))
 		return nil
 	case first == '%':
 		return p.percent(word)
@@ -93,7 +102,10 @@ func (p *parser) line() error {
 	case is(word, "k"):
 		return p.cardinality()
 	case is(word, "w"):
-		return p.weight(true)
+		if word = p.src.Word(); bytes.Contains(word, []byte("*")) {
+			return p.weightedSum(word)
+		}
+		return p.weight(word, true)
 	case is(word, "vp"):
 		return p.show(p.src.Word())
 	case is(word, "h"):

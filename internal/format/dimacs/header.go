@@ -21,7 +21,10 @@ func (h header) weighted() bool { return h.kind == "wcnf" || h.kind == "pwcnf" }
 func (p *parser) readHeader() (err error) {
 	word := p.src.Word()
 	h := header{kind: strings.ToLower(string(word)), line: p.src.Line()}
-	if !slices.Contains([]string{"cnf", "knf", "xcnf", "pcnf", "wcnf", "pwcnf"}, h.kind) {
+	if h.kind == "wcnf+" {
+		return p.maxSAT(h.line)
+	}
+	if !slices.Contains([]string{"cnf", "cnf+", "knf", "xcnf", "pcnf", "wcnf", "pwcnf"}, h.kind) {
 		return p.src.Unexpected(word, `"cnf" or "knf" after "p"`)
 	}
 	if h.vars, err = p.src.Size("variables", limit.Variables); err != nil {
@@ -67,7 +70,7 @@ func (p *parser) checkVariable(m mention) error {
 		return p.src.Check("variables", m.variable, limit.Variables)
 	case m.variable <= int64(p.header.vars):
 		return nil
-	case p.header.weighted() && len(p.weightLines) == 0:
+	case p.header.weighted() && p.weights.Empty():
 		return p.maxSAT(p.header.line) // The "variable" is a clause's weight.
 	}
 	return p.src.ErrorAt(m.line, "variable %d is above the header's count: expected at most %d", m.variable, p.header.vars)

@@ -2,6 +2,7 @@ package dimacs
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,10 +14,22 @@ import (
 type nameLine struct {
 	mention
 	name string
-	// prose says that the line reads like "c 20 variables", or like a sentence.
-	// It is a name only within a list that runs from variable 1, and is complete or holds a plain name.
-	prose bool
+	look look
 }
+
+// look is how much a line looks like a name, the most first.
+type look uint8
+
+const (
+	plain look = iota
+	// prose reads like "c 20 variables", or like a sentence.
+	// It is a name only within a list that runs from variable 1, and is complete or holds a plain name.
+	prose
+	// numeric may be a clause that was commented out. It is a name only within such a list, and cannot make one.
+	numeric
+	// nameless has no words, or too many. It only keeps its place in a list.
+	nameless
+)
 
 // name reads "c NUMBER NAME [TYPE]". Converters of feature models glue a $ to the numbers of their own variables.
 func (p *parser) name(number []byte) {
@@ -35,15 +48,18 @@ func (p *parser) name(number []byte) {
 	if len(words) > 1 && oneOf(words[1], "bool", "nonbool", "hidden_bool", "choice_bool") { // A default value may follow.
 		words = words[:1]
 	}
-	// Numbers alone are a clause that was commented out, and as a name would stand for another variable.
-	if len(words) > mostWords || !slices.ContainsFunc(words, notInteger) {
-		return
+	line := nameLine{mention: mention{variable, p.src.Line()}, name: strings.Join(words, " ")}
+	switch {
+	case len(words) == 0 || len(words) > mostWords:
+		line.name, line.look = "", nameless
+	case !slices.ContainsFunc(words, notInteger):
+		if line.look = numeric; len(words) > 1 && words[len(words)-1] == "0" {
+			line.name, line.look = "", nameless
+		}
+	case len(words) > 1 || oneOf(words[0], "variables", "vars", "clauses", "constraints", "literals", "solutions", "models"):
+		line.look = prose
 	}
-	p.names = append(p.names, nameLine{
-		mention: mention{variable, p.src.Line()},
-		name:    strings.Join(words, " "),
-		prose:   len(words) > 1 || oneOf(words[0], "variables", "vars", "clauses", "constraints", "literals", "solutions", "models"),
-	})
+	p.names = append(p.names, line)
 }
 
 func oneOf(word string, keywords ...string) bool {
@@ -64,6 +80,9 @@ func (p *parser) finishNames() error {
 	taken := make(map[string]bool, len(lines))
 	var repeats []nameLine
 	for _, line := range lines {
+		if line.look == nameless || p.shadows(line) {
+			continue
+		}
 		if taken[line.name] {
 			repeats = append(repeats, line)
 		}
@@ -85,38 +104,38 @@ func (p *parser) finishNames() error {
 	return nil
 }
 
+// shadows says that a name is a variable's number, or its negation, and must go on meaning that.
+func (p *parser) shadows(line nameLine) bool {
+	number, ok := input.Integer([]byte(line.name))
+	return ok && max(number, -number) <= int64(p.header.vars)
+}
+
 // chooseNames returns at most one line a variable, in order of variable.
 func (p *parser) chooseNames() ([]nameLine, error) {
 	slices.SortStableFunc(p.names, func(a, b nameLine) int {
-		switch {
-		case a.variable < b.variable, a.variable == b.variable && b.prose && !a.prose:
-			return -1
-		case a.variable > b.variable, a.prose && !b.prose:
-			return 1
-		}
-		return 0
+		return cmp.Or(cmp.Compare(a.variable, b.variable), cmp.Compare(a.look, b.look))
 	})
 	lines := slices.CompactFunc(p.names, func(a, b nameLine) bool { return a.variable == b.variable })
 	inRange := slices.IndexFunc(lines, func(line nameLine) bool { return line.variable > int64(p.header.vars) })
 	if inRange < 0 {
 		inRange = len(lines)
 	}
-	if above := slices.DeleteFunc(lines[inRange:], isProse); len(above) > 0 {
+	if above := slices.DeleteFunc(lines[inRange:], isDoubtful); len(above) > 0 {
 		// Close to a list of names it is one more. Otherwise it is a comment, such as "c 2024 edition".
 		const nearby = 100
-		if inRange > 0 && !lines[inRange-1].prose && above[0].variable <= int64(p.header.vars)+nearby {
+		if inRange > 0 && lines[inRange-1].look == plain && above[0].variable <= int64(p.header.vars)+nearby {
 			return nil, p.checkVariable(above[0].mention)
 		}
 		p.src.Note(above[0].line, "reading this line as a comment, since there is no variable %d to name", above[0].variable)
 	}
-	listed := 0
-	for listed < inRange && lines[listed].variable == int64(listed+1) {
-		listed++
+	listed, looks := 0, [nameless + 1]int{}
+	for ; listed < inRange && lines[listed].variable == int64(listed+1); listed++ {
+		looks[lines[listed].look]++
 	}
-	if listed == p.header.vars || slices.ContainsFunc(lines[:listed], func(line nameLine) bool { return !line.prose }) {
-		return append(lines[:listed], slices.DeleteFunc(lines[listed:inRange], isProse)...), nil
+	if looks[plain] > 0 || listed == p.header.vars && looks[prose] > 0 && looks[nameless] == 0 {
+		return append(lines[:listed], slices.DeleteFunc(lines[listed:inRange], isDoubtful)...), nil
 	}
-	return slices.DeleteFunc(lines[:inRange], isProse), nil
+	return slices.DeleteFunc(lines[:inRange], isDoubtful), nil
 }
 
-func isProse(line nameLine) bool { return line.prose }
+func isDoubtful(line nameLine) bool { return line.look != plain }

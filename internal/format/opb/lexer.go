@@ -16,7 +16,7 @@ const (
 	numberToken
 	literalToken
 	relationToken
-	labelToken // "min:"
+	labelToken // "min:", "name:" or "@name"
 	markToken  // one character: a sign by itself, "*", ";", or one that has no meaning
 )
 
@@ -34,12 +34,15 @@ func (l *lexer) is(mark byte) bool { return l.kind == markToken && l.text[0] == 
 
 func (l *lexer) advance() error {
 	for len(l.rest) == 0 {
-		if l.src.Line() > 0 && l.src.First() != '\n' && (!l.is(';') || l.src.First() != '*') {
+		if l.src.Line() > 0 && l.src.First() != '\n' && (!l.is(';') || !startsComment(l.src.First())) {
 			l.rest = l.src.Word()
 			continue
 		}
 		l.kind, l.text = endOfFile, nil
-		for l.src.NextLine() && l.src.First() == '*' {
+		for l.src.NextLine() && startsComment(l.src.First()) {
+			if l.src.First() == '%' {
+				continue
+			}
 			if err := l.onComment(); err != nil {
 				return err
 			}
@@ -54,18 +57,22 @@ func (l *lexer) advance() error {
 	return nil
 }
 
+func startsComment(b byte) bool { return b == '*' || b == '%' }
+
 // scan finds the token at the start of text.
 func scan(text []byte) (tokenKind, int) {
 	switch first := text[0]; {
 	case startsNumber(first), (first == '+' || first == '-') && len(text) > 1 && startsNumber(text[1]):
 		return numberToken, numberLength(text)
+	case first == '@':
+		return labelToken, len(text)
 	case startsName(bytes.TrimPrefix(text, []byte("~"))):
 		length := nameLength(text)
 		if length < len(text) && text[length] == ':' {
 			return labelToken, length + 1
 		}
 		return literalToken, length
-	case bytes.HasPrefix(text, []byte("≥")), bytes.HasPrefix(text, []byte("≤")):
+	case bytes.HasPrefix(text, []byte("≥")), bytes.HasPrefix(text, []byte("≤")), bytes.HasPrefix(text, []byte("≠")):
 		return relationToken, len("≥")
 	case strings.IndexByte("<>=!", first) >= 0:
 		return relationToken, len(text) - len(bytes.TrimLeft(text, "<>=!"))
@@ -81,16 +88,16 @@ func startsName(text []byte) bool {
 	return unicode.IsLetter(first) || first == '_'
 }
 
-// nameLength takes letters, digits and underscores, and indices in brackets: "~y[1,2]".
+// nameLength takes letters, digits, "_" and "^", and indices in brackets: "~y[1,-2]".
 func nameLength(text []byte) int {
 	depth := 0
 	for i, char := range string(text) {
 		switch {
-		case char == '[' || char == '(':
+		case char == '[' || char == '(' || char == '{':
 			depth++
-		case (char == ']' || char == ')') && depth > 0:
+		case (char == ']' || char == ')' || char == '}') && depth > 0:
 			depth--
-		case unicode.IsLetter(char), unicode.IsDigit(char), char == '_', char == ',' && depth > 0, char == '~' && i == 0:
+		case unicode.IsLetter(char), unicode.IsDigit(char), char == '_', char == '^', char != ';' && depth > 0, char == '~' && i == 0:
 		default:
 			return i
 		}

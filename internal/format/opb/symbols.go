@@ -35,6 +35,13 @@ type record struct{ number, line int }
 
 func (s *symbols) count() int { return s.numUsed + len(s.names) }
 
+func (s *symbols) isName(word string) bool {
+	_, known := s.symbolOf[word]
+	return known
+}
+
+func (s *symbols) isUsed(number int64) bool { return number <= int64(len(s.used)) && s.used[number-1] }
+
 func (s *symbols) literal(text []byte, line int) (csp.Lit, error) {
 	name, negated := bytes.CutPrefix(text, []byte("~"))
 	symbol, err := s.symbol(name, line)
@@ -127,7 +134,7 @@ func (s *symbols) declare(p *csp.Problem, src *input.Source, h header) error {
 		}
 		p.AddClause(allTrue)
 	}
-	return src.Check("variables", int64(p.NumVars()), limit.Variables)
+	return nil
 }
 
 // declareNumbered adds x1 to xN, where N is the header's count or else the highest number.
@@ -181,4 +188,10 @@ func (s *symbols) resolve(lit csp.Lit) csp.Lit {
 		v = s.renumbered[v]
 	}
 	return csp.Pos(v) | lit&1
+}
+
+func (s *symbols) resolveAll(lits []csp.Lit) {
+	for i, lit := range lits {
+		lits[i] = s.resolve(lit)
+	}
 }
