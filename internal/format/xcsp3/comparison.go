@@ -9,7 +9,7 @@ import (
 
 func (r *reader) intension(e *element) {
 	p := r.parser(e.main("function"))
-	items := p.item(nil)
+	items := withoutHoles(p.item(nil))
 	if p.end(); len(items) != 1 {
 		fail("<intension> has %d expressions: expected one", len(items))
 	}
@@ -17,11 +17,8 @@ func (r *reader) intension(e *element) {
 }
 
 func (r *reader) instantiation(e *element) {
-	list := r.list(e.required("list"))
-	values := r.values(e.required("values"))
-	if len(values) != len(list) {
-		fail("<values> has %d items: expected %d", len(values), len(list))
-	}
+	valuesElement := e.required("values")
+	list, values := paired(r.cells(e.required("list")), r.values(valuesElement), valuesElement, func(item *expr) bool { return item.op == opStar })
 	for i, value := range values {
 		if value.op != opStar {
 			r.post(equal(list[i], value))
@@ -36,7 +33,7 @@ func (r *reader) allDifferent(e *element) {
 		e.without("list")
 		rows, exempt := r.rows(matrix), r.list(except)
 		for _, line := range append(rows, columnsOf(rows)...) {
-			r.differ(line, exempt)
+			r.differ(withoutHoles(line), exempt)
 		}
 	case len(lists) > 1:
 		r.listsDiffer(lists, except)
@@ -62,8 +59,11 @@ func (r *reader) listsDiffer(lists []*element, except *element) {
 	vectors := r.lists(lists)
 	var exempt [][]*expr
 	if except != nil {
-		if exempt = r.rows(except); len(exempt[0]) != len(vectors[0]) {
-			fail("the tuples of <except> have %d values: expected %d", len(exempt[0]), len(vectors[0]))
+		for _, tuple := range r.rows(except) {
+			if tuple = withoutHoles(tuple); len(tuple) != len(vectors[0]) {
+				fail("the tuples of <except> have %d values: expected %d", len(tuple), len(vectors[0]))
+			}
+			exempt = append(exempt, tuple)
 		}
 	}
 	equalities := func(a, b []*expr) (all []*expr) {
@@ -104,7 +104,8 @@ func (r *reader) chain(operator string, items []*expr) {
 }
 
 func (r *reader) ordered(e *element) {
-	items, operator := r.list(e.main("list")), ""
+	cells, operator := r.cells(e.main("list")), ""
+	items := withoutHoles(cells)
 	if e.attribute("case") != "" && e.optional("operator") == nil {
 		cases := []string{"increasing", "strictlyincreasing", "decreasing", "strictlydecreasing"}
 		operator = []string{"le", "lt", "ge", "gt"}[slices.Index(cases, e.choice("case", cases...))]
@@ -116,14 +117,27 @@ func (r *reader) ordered(e *element) {
 		r.chain(operator, items)
 		return
 	}
-	for i, length := range r.listOf(lengths, len(items)-1) {
+	for len(cells) > 0 && isHole(cells[len(cells)-1]) {
+		cells = cells[:len(cells)-1]
+	}
+	_, gaps := paired(cells[:max(len(cells)-1, 0)], r.cells(lengths), lengths, never)
+	if len(gaps) != len(items)-1 {
+		fail("%s has %d items: expected %d", lengths.tag(), len(gaps), len(items)-1)
+	}
+	for i, length := range gaps {
 		r.chain(operator, []*expr{add(items[i], length), items[i+1]})
 	}
 }
 
-// element adds one small constraint for each value of the index, which needs no helper variable.
+// element adds one small constraint for each value of the index, which needs no helper variable. A hole matches nothing.
 func (r *reader) element(e *element) {
-	test := r.elementTest(e)
+	wanted := r.elementTest(e)
+	test := func(item *expr) *expr {
+		if isHole(item) {
+			return constant(0)
+		}
+		return wanted(item)
+	}
 	list, matrix := e.optional("list", "startIndex"), e.optional("matrix", "startRowIndex", "startColIndex")
 	if (list == nil) == (matrix == nil) {
 		fail("<element> needs either <list> or <matrix>")
@@ -139,7 +153,7 @@ func (r *reader) element(e *element) {
 		}
 		return
 	}
-	items, indexElement := r.list(list), e.optional("index", "rank")
+	items, indexElement := r.cells(list), e.optional("index", "rank")
 	if indexElement == nil {
 		r.post(or(mapAll(items, test)...))
 		return

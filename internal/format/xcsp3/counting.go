@@ -1,13 +1,15 @@
 package xcsp3
 
 func (r *reader) sum(e *element) {
-	terms := r.list(e.required("list"))
+	terms := r.cells(e.required("list"))
 	if coefficients := e.optional("coeffs"); coefficients != nil {
-		for i, coefficient := range r.listOf(coefficients, len(terms)) {
-			terms[i] = mul(terms[i], coefficient)
+		var factors []*expr
+		terms, factors = paired(terms, r.cells(coefficients), coefficients, func(item *expr) bool { return item.op == opConstant })
+		for i, factor := range factors {
+			terms[i] = mul(terms[i], factor)
 		}
 	}
-	r.post(r.condition(e.required("condition"))(add(terms...)))
+	r.post(r.condition(e.required("condition"))(add(withoutHoles(terms)...)))
 }
 
 // occurrences is the number of items that have one of the values.
@@ -28,10 +30,11 @@ func (r *reader) count(e *element) {
 
 func (r *reader) cardinality(e *element) {
 	valuesElement := e.required("values", "closed")
-	values, closed := r.list(valuesElement), valuesElement.flag("closed")
+	values, closed := r.cells(valuesElement), valuesElement.flag("closed")
 	if e.optional("matrix") == nil {
 		e.without("rowoccurs", "coloccurs")
-		r.occur(r.list(e.required("list")), values, r.defined(r.parser(e.required("occurs")).items()), closed)
+		occurs := e.required("occurs")
+		r.occur(r.list(e.required("list")), values, r.defined(r.parser(occurs).items()), occurs, closed)
 		return
 	}
 	e.without("list", "occurs")
@@ -41,7 +44,7 @@ func (r *reader) cardinality(e *element) {
 			fail("%s has %d tuples: expected %d", occurs.tag(), len(wanted), len(lines))
 		}
 		for i, line := range lines {
-			r.occur(line, values, wanted[i], closed)
+			r.occur(withoutHoles(line), values, wanted[i], occurs, closed)
 		}
 	}
 	rows := r.rows(e.required("matrix"))
@@ -50,10 +53,11 @@ func (r *reader) cardinality(e *element) {
 }
 
 // occur demands that each value occurs as often as wanted and, if closed, that no other does.
-func (r *reader) occur(items, values, wanted []*expr, closed bool) {
-	if len(wanted) != len(values) {
-		fail("<cardinality> has %d numbers of occurrences: expected %d, one for each value", len(wanted), len(values))
+func (r *reader) occur(items, values, wanted []*expr, occurs *element, closed bool) {
+	if given, needed := len(withoutHoles(wanted)), len(withoutHoles(values)); given != needed {
+		fail("<cardinality> has %d numbers of occurrences: expected %d, one for each value", given, needed)
 	}
+	values, wanted = paired(values, wanted, occurs, never)
 	for i := range values {
 		r.post(among(r.occurrences(items, values[i:i+1]), wanted[i:i+1]))
 	}

@@ -63,7 +63,7 @@ func (r *reader) extension(e *element) {
 }
 
 func (r *reader) unaryTable(item *expr, values *element, allowed bool) {
-	listed := among(item, r.values(values))
+	listed := among(item, withoutHoles(r.values(values)))
 	if !allowed {
 		listed = not(listed)
 	}

@@ -71,7 +71,7 @@ func checkArity(name string, operands int) {
 
 func separateGuards(operands []*expr) (values, guards []*expr) {
 	return mapAll(operands, func(operand *expr) *expr {
-		if operand.op != opPartial {
+		if isHole(operand) || operand.op != opPartial {
 			return operand
 		}
 		guards = append(guards, operand.args[1])

@@ -94,7 +94,7 @@ func (p *parser) repeat(items []*expr, item *expr) []*expr {
 	return items
 }
 
-// variables appends a slice's variables. A range passes over cells that have no domain.
+// variables appends a slice's variables. In a range, a cell that has no domain is a hole.
 func (p *parser) variables(items []*expr, box slice) []*expr {
 	checkItems(int64(len(items) + box.count()))
 	for cell := range box.eachCell() {
@@ -103,13 +103,18 @@ func (p *parser) variables(items []*expr, box slice) []*expr {
 			items, p.r.used[v] = append(items, p.r.variable(v)), true
 		} else if len(box.shape) == 0 {
 			p.fail("%s has no domain", input.Quote(box.cellName(cell)))
+		} else {
+			items = append(items, nil)
 		}
 	}
 	return items
 }
 
 // operands reads items with commas between, up to a closing bracket.
-func (p *parser) operands(closing string) (operands []*expr) {
+func (p *parser) operands(closing string) []*expr { return slices.DeleteFunc(p.tuple(closing), isHole) }
+
+// tuple is operands with its holes.
+func (p *parser) tuple(closing string) (operands []*expr) {
 	p.depth++
 	check(limit.Check("nested expressions", int64(p.depth), limit.Nesting))
 	for first := true; !p.take(closing); first = false {
@@ -122,7 +127,7 @@ func (p *parser) operands(closing string) (operands []*expr) {
 	return operands
 }
 
-// rows reads tuples of equal length, or a slice of two dimensions.
+// rows reads tuples of equal length, or a slice of two dimensions. They may have holes.
 func (r *reader) rows(e *element) (rows [][]*expr) {
 	p, cells := r.parser(e), 0
 	if p.peek() != '(' {
@@ -132,14 +137,14 @@ func (r *reader) rows(e *element) (rows [][]*expr) {
 		}
 		box := p.sliceOf(a)
 		all := p.variables(nil, box)
-		if p.end(); len(box.shape) != 2 || len(all) != box.count() {
-			failAt(e.line, "%s needs two dimensions, and a variable in every cell", e.tag())
+		if p.end(); len(box.shape) != 2 {
+			failAt(e.line, "%s needs two dimensions", e.tag())
 		}
 		return slices.Collect(slices.Chunk(all, box.shape[1]))
 	}
 	for p.more() {
 		p.expect("(")
-		rows = append(rows, r.defined(p.operands(")")))
+		rows = append(rows, r.defined(p.tuple(")")))
 		if last := rows[len(rows)-1]; len(last) != len(rows[0]) || len(last) == 0 {
 			p.fail("a row of %s has %d items: expected as many as the first, and at least one", e.tag(), len(last))
 		}
@@ -161,10 +166,12 @@ func columnsOf(rows [][]*expr) [][]*expr {
 
 // lists reads lists of equal length.
 func (r *reader) lists(elements []*element) [][]*expr {
-	lists := [][]*expr{r.list(elements[0].leaf())}
+	first := r.cells(elements[0].leaf())
+	lists := [][]*expr{withoutHoles(first)}
 	for _, e := range elements[1:] {
-		checkItems(int64(len(lists) * len(lists[0])))
-		lists = append(lists, r.listOf(e.leaf(), len(lists[0])))
+		checkItems(int64(len(lists) * len(first)))
+		_, list := paired(first, r.cells(e.leaf()), e, never)
+		lists = append(lists, list)
 	}
 	return lists
 }
@@ -177,12 +184,15 @@ func (r *reader) values(e *element) []*expr {
 }
 
 // list is an element's items with ranges spelt out. A nil element has none.
-func (r *reader) list(e *element) (list []*expr) {
+func (r *reader) list(e *element) []*expr { return slices.DeleteFunc(r.cells(e), isHole) }
+
+// cells is list with its holes.
+func (r *reader) cells(e *element) (list []*expr) {
 	if e == nil {
 		return nil
 	}
 	for _, item := range r.parser(e).items() {
-		if item.op != opRange {
+		if isHole(item) || item.op != opRange {
 			list = append(list, item)
 			continue
 		}

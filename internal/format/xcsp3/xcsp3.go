@@ -7,6 +7,7 @@ package xcsp3
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/abort"
@@ -173,7 +174,7 @@ func (r *reader) group(group *element) {
 		if r.line = e.line; e.name != "args" {
 			e.refuseIn(group)
 		}
-		r.apply(t, e.line, r.parser(r.doc.load(e).leaf()).items())
+		r.apply(t, e.line, t.arguments(r.parser(r.doc.load(e).leaf()).items()))
 	}
 }
 
@@ -191,7 +192,10 @@ func (r *reader) slide(slide *element) {
 	var tracks []track
 	for _, list := range lists {
 		next := track{r.parser(list.leaf("offset", "collect")).items(), list.number("offset", 1), list.number("collect", 1)}
-		if len(lists) == 1 && !t.rest {
+		if slices.ContainsFunc(next.items, isHole) && (len(lists) > 1 || circular || next.offset > 1 || innerHole(next.items)) {
+			failAt(list.line, "the windows of <slide> would be shifted by cells that have no domain: %s", holeAdvice)
+		}
+		if next.items = withoutHoles(next.items); len(lists) == 1 && !t.rest {
 			next.collect = int64(t.numbered)
 		}
 		if checkItems(max(next.offset, next.collect*int64(len(lists)), next.collect)); min(next.offset, next.collect, int64(len(next.items))) < 1 {

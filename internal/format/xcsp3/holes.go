@@ -1,0 +1,56 @@
+package xcsp3
+
+import "slices"
+
+// A slice such as x[] may take in cells that have no domain. Each is a hole: a nil item, which keeps its place.
+// Where only the variables of a list matter, holes are left out. Where places matter, they must not shift.
+
+const holeAdvice = "expected the variables to be listed without them"
+
+func isHole(item *expr) bool { return item == nil }
+
+func withoutHoles(items []*expr) []*expr { return slices.DeleteFunc(slices.Clone(items), isHole) }
+
+// paired matches a list with one that has an item for each of its cells, or else for each of its variables.
+// The item at a hole is left out with it, if spare allows that.
+func paired(list, other []*expr, otherElement *element, spare func(*expr) bool) (keptList, keptOther []*expr) {
+	if len(list) != len(other) {
+		keptList, keptOther = withoutHoles(list), withoutHoles(other)
+		if len(keptList) != len(keptOther) {
+			fail("%s has %d items: expected %d", otherElement.tag(), len(keptOther), len(keptList))
+		}
+		return keptList, keptOther
+	}
+	for i, item := range list {
+		switch {
+		case !isHole(item) && !isHole(other[i]):
+			keptList, keptOther = append(keptList, item), append(keptOther, other[i])
+		case !isHole(item) && !spare(item), !isHole(other[i]) && !spare(other[i]):
+			fail("item %d of %s falls on cells that have no domain: %s", i+1, otherElement.tag(), holeAdvice)
+		}
+	}
+	return keptList, keptOther
+}
+
+func never(*expr) bool { return false }
+
+// innerHole says that leaving out the holes would make neighbours of items that are not.
+func innerHole(items []*expr) bool {
+	for i := 1; i < len(items); i++ {
+		if isHole(items[i]) && !isHole(items[i-1]) {
+			return slices.ContainsFunc(items[i:], func(item *expr) bool { return !isHole(item) })
+		}
+	}
+	return false
+}
+
+// arguments leaves holes only among those of %..., where they keep their places.
+func (t template) arguments(items []*expr) []*expr {
+	if !t.rest {
+		return withoutHoles(items)
+	}
+	if slices.ContainsFunc(items[:min(t.numbered, len(items))], isHole) {
+		fail("a numbered parameter falls on cells that have no domain: %s", holeAdvice)
+	}
+	return items
+}
