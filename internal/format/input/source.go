@@ -80,6 +80,18 @@ func (s *Source) Peek(n int) []byte {
 	return s.buffer[s.next:min(s.next+n, s.end)]
 }
 
+// PeekLine is Peek for the line that starts that far ahead, with its end. It is empty at the end of the input.
+func (s *Source) PeekLine(offset int) []byte {
+	for size := 1 << 12; ; size *= 2 {
+		rest := s.Peek(offset + size)[offset:]
+		if length := bytes.IndexByte(rest, '\n'); length >= 0 {
+			return rest[:length+1]
+		} else if len(rest) < size || offset+size >= limit.LineBytes {
+			return rest
+		}
+	}
+}
+
 // Read makes Source an io.Reader. A failure is reported as Err reports it.
 func (s *Source) Read(p []byte) (int, error) {
 	if s.next == s.end && !s.fill() {

@@ -9,7 +9,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/evenly/evenly/internal/format/input"
-	"github.com/evenly/evenly/internal/limit"
 )
 
 const (
@@ -28,10 +27,14 @@ func (s *sample) detect() (parser, error) {
 	s.src.DecodeText()
 	var widest header
 	for offset, number, titles := 0, 1, 0; titles < mostTitles; number++ {
-		raw := s.peekLine(offset)
+		raw := s.src.PeekLine(offset)
 		if len(raw) == 0 {
 			break
 		}
+		if layout := s.listLayoutAt(offset); layout != nil && widest.known == 0 {
+			return newLists(layout, number), nil
+		}
+		raw = s.src.PeekLine(offset) // Looking further ahead may have moved it.
 		line := bytes.TrimSpace(raw)
 		switch first, _, _ := bytes.Cut(line, []byte(" ")); {
 		case len(line) == 0:
@@ -44,6 +47,8 @@ func (s *sample) detect() (parser, error) {
 		case titles == 1 && widest.fields == 1 && len(bytes.Trim(line, "0123456789")) == 0:
 			// This is a value under a misspelt name, not a variable's number under a title.
 			return newCSV(s, widest)
+		case quickBits(line) != nil:
+			return newQuickSampler(s, number, len(quickBits(line)))
 		case isLiterals(line):
 			return newDIMACS(number), nil
 		default:
@@ -85,25 +90,13 @@ func (s *sample) isText(head []byte) bool {
 	switch {
 	case len(line) == 0:
 		return len(text) > 0 && !strings.HasSuffix(s.src.Name(), ".bits")
-	case ends > 1 || isObject(line) || isLiterals(line):
+	case ends > 1 || isObject(line) || isLiterals(line) || len(literalsOf(commaList(line))) > 1 || len(literalsOf(numberedList(line))) > 1:
 		return true
 	case ends == 1:
 		return len(head) == headSize || utf8.Valid(head) || len(text) < len(head)
 	}
 	const fewestInLongHeader = 32
 	return len(head) == headSize && len(s.values) > fewestInLongHeader
-}
-
-// peekLine is the line that starts that far ahead, with its end. It is empty at the end of the file.
-func (s *sample) peekLine(offset int) []byte {
-	for size := headSize; ; size *= 2 {
-		rest := s.src.Peek(offset + size)[offset:]
-		if length := bytes.IndexByte(rest, '\n'); length >= 0 {
-			return rest[:length+1]
-		} else if len(rest) < size || offset+size >= limit.LineBytes {
-			return rest
-		}
-	}
 }
 
 func isObject(line []byte) bool {

@@ -1,4 +1,4 @@
-// Package readback reads files of samples: every format that evenly writes, and those of UniGen, CMSGen and SPUR.
+// Package readback reads files of samples: every format that evenly writes, and those of other samplers.
 package readback
 
 import (
@@ -59,7 +59,7 @@ func (r *Reader) Has(v int32) bool { return r.givenIn[v] > 0 }
 // in a sparse problem they would pass as parts of solutions. A handful of variables is more likely a selection.
 func (r *Reader) CheckNotSmaller() error {
 	const handful = 16
-	if r.width <= handful || slices.Contains(r.givenIn[:r.width], 0) {
+	if r.widthChecked || r.width <= handful || slices.Contains(r.givenIn[:r.width], 0) {
 		return nil
 	}
 	for v := r.width; v < len(r.values); v++ {

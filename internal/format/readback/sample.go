@@ -23,6 +23,8 @@ type sample struct {
 	line    int
 	// given counts the variables of this sample, and width those of the first.
 	given, width int
+	// widthChecked says that the format has already held the width to the problem.
+	widthChecked bool
 }
 
 func newSample(src *input.Source, p *csp.Problem) sample {
