@@ -36,8 +36,11 @@ func detect(src *input.Source) (string, error) {
 			suggested = cmp.Or(suggested, style)
 			continue
 		}
-		if suggested != "cnf" && isHMETISHeader(line) {
-			return "hgr", nil
+		if suggested != "cnf" && isNumbersHeader(line) {
+			line = bytes.Clone(line) // Looking further ahead may move the buffer.
+			if format, err := graphOrHypergraph(src, line, number); format != "" || err != nil {
+				return format, err
+			}
 		}
 		if format := cmp.Or(marked(line), byName(src.Name()), suggested, unmarked(line)); format != "" {
 			return format, nil
@@ -50,6 +53,34 @@ func detect(src *input.Source) (string, error) {
 		return cmp.Or(named, "cnf"), nil
 	}
 	return suggested, nil
+}
+
+func isNumbersHeader(line []byte) bool {
+	line, _, _ = bytes.Cut(line, []byte("%"))
+	words := len(bytes.Fields(line))
+	return len(bytes.Trim(line, "0123456789 \t")) == 0 && words >= 2 && words <= 4
+}
+
+// graphOrHypergraph tells METIS from hMETIS, which have the same look. It returns "" if the file seems to be neither.
+func graphOrHypergraph(src *input.Source, header []byte, line int) (string, error) {
+	named := byName(src.Name())
+	graphName := extension(src.Name()) == "graph" // METIS's own, though other graphs have it too
+	notMETIS := graph.CheckMETIS(src, graphName)
+	switch {
+	case named == "metis" || graphName && (notMETIS == nil || !isHMETISHeader(header)):
+		return "metis", nil
+	case graphName:
+		src.Warn(line, "reading this file as an hMETIS hypergraph, since it is no METIS graph: %v", notMETIS)
+	case notMETIS == nil && named == "hgr":
+		src.Warn(line, "reading this file as an hMETIS hypergraph, as its name says, though it has the form of a METIS graph")
+	case notMETIS == nil && (named != "cnf" || isHMETISHeader(header)):
+		return "", src.ErrorAt(line, "this file has the form of a METIS graph, which an hMETIS hypergraph may have too: "+
+			"expected the input format metis or hgr to be given, or a name that ends in .graph or .hgr")
+	}
+	if isHMETISHeader(header) {
+		return "hgr", nil
+	}
+	return "", nil
 }
 
 // isHMETISHeader leaves out the headers that end in 0, which may be clauses that have lost theirs.
@@ -121,12 +152,16 @@ func unmarked(line []byte) string {
 	return "cnf"
 }
 
-// byName looks at the extension before any for compression.
 func byName(name string) string {
+	r, _ := readerOf(extension(name))
+	return r.name
+}
+
+// extension is the one before any for compression, with no dot.
+func extension(name string) string {
 	name = strings.ToLower(name)
 	if packed := filepath.Ext(name); slices.Contains([]string{".gz", ".xz", ".lzma", ".bz2", ".zst"}, packed) {
 		name = strings.TrimSuffix(name, packed)
 	}
-	r, _ := readerOf(strings.TrimPrefix(filepath.Ext(name), "."))
-	return r.name
+	return strings.TrimPrefix(filepath.Ext(name), ".")
 }

@@ -20,6 +20,8 @@ func FuzzCol(f *testing.F) { fuzz(f, "col", colExamples) }
 
 func FuzzHMETIS(f *testing.F) { fuzz(f, "hgr", hmetisExamples) }
 
+func FuzzMETIS(f *testing.F) { fuzz(f, "metis", metisExamples) }
+
 func FuzzXCSP3(f *testing.F) { fuzz(f, "xcsp3", xcsp3Examples) }
 
 // fuzz demands a well-formed problem or a typed error, both with the format given and with it told from the content.
@@ -40,7 +42,7 @@ func fuzz(f *testing.F, name string, seeds []example) {
 		if name != "opb" && name != "xcsp3" {
 			options.Robust = float64(choices>>2&7) / 7
 		}
-		if name == "col" || name == "hgr" {
+		if name == "col" || name == "hgr" || name == "metis" {
 			options.Colors = 1 + int(choices>>5)
 		}
 		// A short XCSP3 file can stand for minutes of work. A reader that ignored the deadline would be reported as hanging.

@@ -59,6 +59,7 @@ func readers() []reader {
 		{name: "col", aliases: []string{"graph", "clq"}, colored: true, robust: true, read: colored(graph.ReadCol)},
 		{name: "hgr", aliases: []string{"hmetis"}, colored: true, robust: true, read: colored(graph.ReadHMETIS)},
 		{name: "xcsp3", aliases: []string{"xml", "xcsp"}, read: readXCSP3},
+		{name: "metis", colored: true, robust: true, read: colored(graph.ReadMETIS)},
 	}
 }
 

@@ -20,7 +20,7 @@ import (
 
 // Every reader must give the same problem however the file was saved, and however it arrives.
 func TestSavedOtherwise(t *testing.T) {
-	for _, e := range slices.Concat(dimacsExamples, opbExamples, colExamples, hmetisExamples, xcsp3Examples) {
+	for _, e := range slices.Concat(dimacsExamples, opbExamples, colExamples, hmetisExamples, metisExamples, xcsp3Examples) {
 		if e.err != "" {
 			continue
 		}

@@ -16,7 +16,7 @@ type colParser struct {
 	headerLine, announced int
 	listed                int
 	seen                  map[[2]csp.Lit]struct{} // edges, the lower vertex first
-	weights               input.Tally
+	weights, descriptors  input.Tally
 }
 
 // ReadCol reads a DIMACS graph. An edge that is listed twice is used once.
@@ -36,6 +36,9 @@ func ReadCol(src *input.Source, options Options) (*csp.Problem, error) {
 	if p.weights.Count > 0 {
 		src.Note(p.weights.FirstLine, "ignoring the graph's weights")
 	}
+	if p.descriptors.Count > 0 {
+		src.Note(p.descriptors.FirstLine, "ignoring the lines d, v and x, which only say how the graph was made")
+	}
 	return p.finish("self-loops"), nil
 }
 
@@ -48,6 +51,9 @@ func (p *colParser) line() error {
 	switch {
 	case keyword == "p":
 		return p.header()
+	case keyword == "d" || keyword == "v" || keyword == "x":
+		p.descriptors.Add(p.src.Line())
+		return nil
 	case p.headerLine == 0:
 		return p.src.Unexpected(word, colHeader)
 	case keyword == "e":

@@ -1,4 +1,4 @@
-// Package graph reads DIMACS graphs and hMETIS hypergraphs as colouring problems.
+// Package graph reads DIMACS and METIS graphs, and hMETIS hypergraphs, as colouring problems.
 package graph
 
 import (
