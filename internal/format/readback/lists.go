@@ -36,7 +36,7 @@ func numberedList(line []byte) [][]byte {
 // literalsOf is nil unless the words are all literals.
 func literalsOf(words [][]byte) (literals []int64) {
 	for _, word := range words {
-		literal, ok := input.Integer(word)
+		literal, ok := wholeNumber(string(word))
 		if !ok || literal == 0 {
 			return nil
 		}
@@ -72,12 +72,15 @@ func (s *sample) moreLists(layout listLayout, first []byte, offset int) bool {
 		} else if len(bytes.Trim(line, ",; \t\x1a\n")) == 0 {
 			continue
 		}
-		literals, fields := literalsOf(layout(line)), commaList(line)
-		likely = slices.ContainsFunc(fields, func(field []byte) bool { return string(field) != "0" && string(field) != "1" })
-		if literals == nil || !likely && len(fields) > 1 {
-			return false
-		} else if slices.Min(literals) < 0 {
+		fields := commaList(line)
+		likely = slices.ContainsFunc(fields, func(field []byte) bool {
+			number, ok := wholeNumber(string(field))
+			return ok && number != 0 && number != 1
+		})
+		if likely && !bytes.Equal(bytes.TrimSpace(line), first) {
 			return true
+		} else if !likely && (len(fields) > 1 || string(fields[0]) != "1") {
+			return false
 		}
 	}
 	return likely
@@ -94,7 +97,7 @@ func newLists(layout listLayout, firstLine int) parser {
 			return s.src.Unexpected(line, "the sample's number, a comma and literals, as in the first line")
 		}
 		for _, word := range words {
-			literal, ok := input.Integer(word)
+			literal, ok := wholeNumber(string(word))
 			switch variable := max(literal, -literal); {
 			case !ok || literal == 0:
 				return s.src.Unexpected(word, "a literal")

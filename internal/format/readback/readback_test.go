@@ -105,6 +105,7 @@ func goodFiles() map[string]example {
 	return map[string]example{
 		"Smarch":                  {three, "3,-2,1,\n-1,2,-3,\n", "1:101 2:010"},
 		"Smarch, like a header":   {three, "1,2,3\n\n1,2,3\n1,-2,3", "1:111 3:111 4:101"},
+		"Smarch, resaved":         {three, "1;2;3\n1.0;−2;3E+00\n", "1:111 2:101"},
 		"Smarch, all true":        {three, "1,2,3,\n", "1:111"},
 		"Smarch, one variable":    {booleans(1), "1,\n1,\n-1,\n", "1:1 2:1 3:0"},
 		"Smarch, no end":          {three, "-1,2,3", "1:011"},
