@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 )
 
@@ -13,15 +14,16 @@ func (r *reader) intension(e *element) {
 	if p.end(); len(items) != 1 {
 		fail("<intension> has %d expressions: expected one", len(items))
 	}
-	r.post(truth(items[0]))
+	refuseStars(items)
+	r.Post(items[0])
 }
 
 func (r *reader) instantiation(e *element) {
 	valuesElement := e.required("values")
-	list, values := paired(r.cells(e.required("list")), r.values(valuesElement), valuesElement, func(item *expr) bool { return item.op == opStar })
+	list, values := paired(r.cells(e.required("list")), r.values(valuesElement), valuesElement, func(item *expr.Expr) bool { return item == star })
 	for i, value := range values {
-		if value.op != opStar {
-			r.post(equal(list[i], value))
+		if value != star {
+			r.Post(expr.Compare(expr.Eq, list[i], value))
 		}
 	}
 }
@@ -33,31 +35,18 @@ func (r *reader) allDifferent(e *element) {
 		e.without("list")
 		rows, exempt := r.rows(matrix), r.list(except)
 		for _, line := range append(rows, columnsOf(rows)...) {
-			r.differ(withoutHoles(line), exempt)
+			r.PostAllDifferent(withoutHoles(line), exempt)
 		}
 	case len(lists) > 1:
 		r.listsDiffer(lists, except)
 	default:
-		r.differ(r.list(e.main("list")), r.list(except))
+		r.PostAllDifferent(r.list(e.main("list")), r.list(except))
 	}
-}
-
-// differ demands that no two items have the same value, unless it is exempt.
-func (r *reader) differ(items, exempt []*expr) {
-	if vars, plain := plainVariables(items); plain && len(exempt) == 0 {
-		r.spend(len(vars) * len(vars))
-		check(r.problem.AddAllDifferent(vars))
-		return
-	}
-	if len(items) > 3 { // each item is in many pairs, so it pays to evaluate it once
-		items = mapAll(items, r.flatten)
-	}
-	eachPair(items, func(a, b *expr) { r.post(or(not(equal(a, b)), among(a, exempt))) })
 }
 
 func (r *reader) listsDiffer(lists []*element, except *element) {
 	vectors := r.lists(lists)
-	var exempt [][]*expr
+	var exempt [][]*expr.Expr
 	if except != nil {
 		for _, tuple := range r.rows(except) {
 			if tuple = withoutHoles(tuple); len(tuple) != len(vectors[0]) {
@@ -66,41 +55,18 @@ func (r *reader) listsDiffer(lists []*element, except *element) {
 			exempt = append(exempt, tuple)
 		}
 	}
-	equalities := func(a, b []*expr) (all []*expr) {
-		for i := range a {
-			all = append(all, equal(a[i], b[i]))
-		}
-		return all
-	}
-	eachPair(vectors, func(a, b []*expr) {
-		ways := mapAll(equalities(a, b), not)
-		for _, tuple := range exempt {
-			ways = append(ways, and(equalities(a, tuple)...))
-		}
-		r.post(or(ways...))
-	})
+	r.PostListsDiffer(vectors, exempt)
 }
 
 func (r *reader) allEqual(e *element) {
 	if lists := e.all("list"); len(lists) > 1 {
 		e.without("except")
 		for _, column := range columnsOf(r.lists(lists)) {
-			r.chain("eq", column)
+			r.PostChain(expr.Eq, column)
 		}
 		return
 	}
-	items, exempt := r.list(e.main("list")), r.list(e.optional("except"))
-	if len(exempt) > 0 {
-		eachPair(items, func(a, b *expr) { r.post(or(equal(a, b), among(a, exempt), among(b, exempt))) })
-		return
-	}
-	r.chain("eq", items)
-}
-
-func (r *reader) chain(operator string, items []*expr) {
-	for i := 1; i < len(items); i++ {
-		r.post(relation(operator, items[i-1:i+1]))
-	}
+	r.PostAllEqual(r.list(e.main("list")), r.list(e.optional("except")))
 }
 
 func (r *reader) ordered(e *element) {
@@ -114,7 +80,7 @@ func (r *reader) ordered(e *element) {
 	}
 	lengths := e.optional("lengths")
 	if lengths == nil {
-		r.chain(operator, items)
+		r.PostChain(relations[operator], items)
 		return
 	}
 	for len(cells) > 0 && isHole(cells[len(cells)-1]) {
@@ -125,16 +91,16 @@ func (r *reader) ordered(e *element) {
 		fail("%s has %d items: expected %d", lengths.tag(), len(gaps), len(items)-1)
 	}
 	for i, length := range gaps {
-		r.chain(operator, []*expr{add(items[i], length), items[i+1]})
+		r.PostChain(relations[operator], []*expr.Expr{expr.Add(items[i], length), items[i+1]})
 	}
 }
 
 // element adds one small constraint for each value of the index, which needs no helper variable. A hole matches nothing.
 func (r *reader) element(e *element) {
 	wanted := r.elementTest(e)
-	test := func(item *expr) *expr {
+	test := func(item *expr.Expr) *expr.Expr {
 		if isHole(item) {
-			return constant(0)
+			return expr.Constant(0)
 		}
 		return wanted(item)
 	}
@@ -148,29 +114,29 @@ func (r *reader) element(e *element) {
 		column := r.index(indices[1], matrix.number("startColIndex", 0), len(rows[0]))
 		for i, items := range rows {
 			for j, item := range items {
-				r.post(or(not(within(row, int64(i), int64(i))), not(within(column, int64(j), int64(j))), test(item)))
+				r.Post(expr.Or(expr.Not(expr.Within(row, int64(i), int64(i))), expr.Not(expr.Within(column, int64(j), int64(j))), test(item)))
 			}
 		}
 		return
 	}
 	items, indexElement := r.cells(list), e.optional("index", "rank")
 	if indexElement == nil {
-		r.post(or(mapAll(items, test)...))
+		r.Post(expr.Or(expr.Map(items, test)...))
 		return
 	}
 	index, rank := r.index(r.single(indexElement), list.number("startIndex", 0), len(items)), indexElement.choice("rank", "any", "first", "last")
-	for i, matches := range mapAll(items, test) {
-		r.post(or(not(within(index, int64(i), int64(i))), matches))
+	for i, matches := range expr.Map(items, test) {
+		r.Post(expr.Or(expr.Not(expr.Within(index, int64(i), int64(i))), matches))
 		switch rank {
 		case "first":
-			r.post(or(within(index, -largest, int64(i)), not(matches)))
+			r.Post(expr.Or(expr.Within(index, -expr.Largest, int64(i)), expr.Not(matches)))
 		case "last":
-			r.post(or(within(index, int64(i), largest), not(matches)))
+			r.Post(expr.Or(expr.Within(index, int64(i), expr.Largest), expr.Not(matches)))
 		}
 	}
 }
 
-func (r *reader) elementTest(e *element) func(item *expr) *expr {
+func (r *reader) elementTest(e *element) func(item *expr.Expr) *expr.Expr {
 	value, condition := e.optional("value"), e.optional("condition")
 	if (value == nil) == (condition == nil) {
 		fail("<element> needs either <value> or <condition>")
@@ -178,12 +144,12 @@ func (r *reader) elementTest(e *element) func(item *expr) *expr {
 		return r.condition(condition)
 	}
 	wanted := r.single(value)
-	return func(item *expr) *expr { return equal(item, wanted) }
+	return func(item *expr.Expr) *expr.Expr { return expr.Compare(expr.Eq, item, wanted) }
 }
 
 // index demands that an index points at one of some items, and returns it counted from 0.
-func (r *reader) index(index *expr, start int64, items int) *expr {
-	index = sub(index, constant(start))
-	r.post(within(index, 0, int64(items)-1))
+func (r *reader) index(index *expr.Expr, start int64, items int) *expr.Expr {
+	index = expr.Sub(index, expr.Constant(start))
+	r.Post(expr.Within(index, 0, int64(items)-1))
 	return index
 }

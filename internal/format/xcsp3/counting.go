@@ -1,31 +1,25 @@
 package xcsp3
 
+import "github.com/evenly/evenly/internal/expr"
+
 func (r *reader) sum(e *element) {
 	terms := r.cells(e.required("list"))
 	if coefficients := e.optional("coeffs"); coefficients != nil {
-		var factors []*expr
-		terms, factors = paired(terms, r.cells(coefficients), coefficients, func(item *expr) bool { return item.op == opConstant })
+		var factors []*expr.Expr
+		terms, factors = paired(terms, r.cells(coefficients), coefficients, (*expr.Expr).IsConstant)
 		for i, factor := range factors {
-			terms[i] = mul(terms[i], factor)
+			terms[i] = expr.Mul(terms[i], factor)
 		}
 	}
-	r.post(r.condition(e.required("condition"))(add(withoutHoles(terms)...)))
+	r.Post(r.condition(e.required("condition"))(expr.Add(withoutHoles(terms)...)))
 }
 
-// occurrences is the number of items that have one of the values.
-func (r *reader) occurrences(items, values []*expr) *expr {
-	size := 0
-	return add(mapAll(items, func(item *expr) *expr {
-		r.spend(len(values))
-		listed := among(item, values)
-		size += listed.size
-		checkTerms(size)
-		return listed
-	})...)
+func (r *reader) nValues(e *element) {
+	r.PostNValues(r.list(e.required("list")), r.list(e.optional("except")), r.condition(e.required("condition")))
 }
 
 func (r *reader) count(e *element) {
-	r.post(r.condition(e.required("condition"))(r.occurrences(r.list(e.required("list")), r.list(e.required("values")))))
+	r.Post(r.condition(e.required("condition"))(r.Occurrences(r.list(e.required("list")), r.list(e.required("values")))))
 }
 
 func (r *reader) cardinality(e *element) {
@@ -38,7 +32,7 @@ func (r *reader) cardinality(e *element) {
 		return
 	}
 	e.without("list", "occurs")
-	each := func(lines [][]*expr, occurs *element) {
+	each := func(lines [][]*expr.Expr, occurs *element) {
 		wanted := r.rows(occurs)
 		if len(wanted) != len(lines) {
 			fail("%s has %d tuples: expected %d", occurs.tag(), len(wanted), len(lines))
@@ -53,18 +47,18 @@ func (r *reader) cardinality(e *element) {
 }
 
 // occur demands that each value occurs as often as wanted and, if closed, that no other does.
-func (r *reader) occur(items, values, wanted []*expr, occurs *element, closed bool) {
+func (r *reader) occur(items, values, wanted []*expr.Expr, occurs *element, closed bool) {
 	if given, needed := len(withoutHoles(wanted)), len(withoutHoles(values)); given != needed {
 		fail("<cardinality> has %d numbers of occurrences: expected %d, one for each value", given, needed)
 	}
 	values, wanted = paired(values, wanted, occurs, never)
 	for i := range values {
-		r.post(among(r.occurrences(items, values[i:i+1]), wanted[i:i+1]))
+		r.Post(expr.In(r.Occurrences(items, values[i:i+1]), expr.Set(wanted[i])))
 	}
 	if closed {
 		for _, item := range items {
-			r.spend(len(values))
-			r.post(among(item, values))
+			r.Spend(len(values))
+			r.Post(expr.In(item, expr.Set(values...)))
 		}
 	}
 }

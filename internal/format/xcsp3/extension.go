@@ -7,6 +7,7 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -38,56 +39,45 @@ func (r *reader) extension(e *element) {
 	}
 	vars := make([]int32, len(list))
 	for i, item := range list {
-		vars[i] = r.variableFor(item)
+		vars[i] = r.VariableFor(item)
 	}
-	t, domains, key := r.tableFor(tuples, list), r.problem.DomainsOf(vars), r.domainsKey(vars)
+	t, domains, key := r.tableFor(tuples, list), r.Problem.DomainsOf(vars), r.DomainsKey(vars)
 	diagram, known := t.diagrams[key]
 	if !known {
-		r.spend(len(t.cells))
+		r.Spend(len(t.cells))
 		var err error
 		if diagram, err = kinds.TableDiagram(domains, t.within(domains), allowed); err == nil {
-			diagram = r.sharedDiagram(diagram)
+			diagram = r.SharedDiagram(diagram)
 		} else if allowed {
 			check(err)
 		}
 		t.diagrams[key] = diagram
 	}
 	if diagram != nil {
-		check(r.problem.AddDiagram(vars, diagram))
+		check(r.Problem.AddDiagram(vars, diagram))
 		return
 	}
 	for _, tuple := range t.within(domains) {
-		r.spend(len(tuple))
-		check(r.problem.Forbid(vars, tuple))
+		r.Spend(len(tuple))
+		check(r.Problem.Forbid(vars, tuple))
 	}
 }
 
-func (r *reader) unaryTable(item *expr, values *element, allowed bool) {
-	listed := among(item, withoutHoles(r.values(values)))
+func (r *reader) unaryTable(item *expr.Expr, values *element, allowed bool) {
+	members := withoutHoles(r.values(values))
+	refuseStars(members)
+	listed := expr.In(item, expr.Set(members...))
 	if !allowed {
-		listed = not(listed)
+		listed = expr.Not(listed)
 	}
-	r.post(listed)
+	r.Post(listed)
 }
 
-// variableFor is a variable that equals an item: itself, if it is one.
-func (r *reader) variableFor(item *expr) int32 {
-	if item.op != opVariable {
-		checkNumbers(item)
-		if item = r.flatten(item); item.op == opConstant {
-			item = r.newHelper([]int{int(item.low)})
-		} else if item.op != opVariable {
-			item = r.equate(item, r.image(item, r.scopeOf(item), true))
-		}
-	}
-	return item.first
-}
-
-func (r *reader) tableFor(tuples *element, list []*expr) *table {
+func (r *reader) tableFor(tuples *element, list []*expr.Expr) *table {
 	t := r.table
 	fits := t != nil && len(t.symbolic) == len(list)
 	for column := 0; fits && column < len(list); column++ {
-		fits = t.symbolic[column] == list[column].symbolic
+		fits = t.symbolic[column] == list[column].Symbolic()
 	}
 	if fits {
 		return t
@@ -96,10 +86,10 @@ func (r *reader) tableFor(tuples *element, list []*expr) *table {
 	check(limit.Check("cells in one table", cells, limit.TableCells))
 	t = &table{cells: make([]int64, 0, min(cells, int64(len(tuples.text)))), diagrams: map[string]*csp.Diagram{}}
 	for _, item := range list {
-		t.symbolic = append(t.symbolic, item.symbolic)
+		t.symbolic = append(t.symbolic, item.Symbolic())
 	}
 	for s := newScanner(tuples.text, tuples.line); s.more(); {
-		r.spend(len(list))
+		r.Spend(len(list))
 		s.expect("(")
 		for column, symbolic := range t.symbolic {
 			if column > 0 && !s.take(",") {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/evenly/evenly/internal/expr"
 )
 
 func b(holds bool) int {
@@ -226,7 +228,7 @@ func TestUsualSparseConstraintsNeedNoHelpers(t *testing.T) {
 		{"0 1", "intension{xor(x[])}"},
 	} {
 		text := instance("<array id='x' size='[3000]'>"+c.domain+"</array>", tags(c.constraint))
-		if helpers := countHelpers(mustRead(t, text, usualTrial)); helpers > 0 {
+		if helpers := countHelpers(mustRead(t, text, expr.UsualTrial)); helpers > 0 {
 			t.Errorf("%s on %s has %d helpers", c.constraint, c.domain, helpers)
 		}
 	}

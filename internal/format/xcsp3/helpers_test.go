@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 )
 
@@ -23,7 +24,7 @@ func readWith(t *testing.T, text string, trial int) (*csp.Problem, error) {
 		t.Fatal(err)
 	}
 	r := newReader(src)
-	r.trial = trial
+	r.Trial = trial
 	return r.run()
 }
 
@@ -110,7 +111,7 @@ func compare(t *testing.T, domains [][]int, constraints string, holds func(x []i
 		array += fmt.Sprintf("<domain for='x[%d]'>%s</domain>", i, strings.Trim(fmt.Sprint(domain), "[]"))
 	}
 	text, want := instance(array+"</array>", constraints), bruteForce(domains, holds)
-	for _, trial := range []int{usualTrial, 0} {
+	for _, trial := range []int{expr.UsualTrial, 0} {
 		p := mustRead(t, text, trial)
 		if got := solutions(p); !slices.Equal(got, want) {
 			t.Fatalf("with a trial of %d, got %d solutions, want %d (or others), from\n%s", trial, len(got), len(want), text)

@@ -1,19 +1,25 @@
 package xcsp3
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/evenly/evenly/internal/expr"
+)
 
 // A slice such as x[] may take in cells that have no domain. Each is a hole: a nil item, which keeps its place.
 // Where only the variables of a list matter, holes are left out. Where places matter, they must not shift.
 
 const holeAdvice = "expected the variables to be listed without them"
 
-func isHole(item *expr) bool { return item == nil }
+func isHole(item *expr.Expr) bool { return item == nil }
 
-func withoutHoles(items []*expr) []*expr { return slices.DeleteFunc(slices.Clone(items), isHole) }
+func withoutHoles(items []*expr.Expr) []*expr.Expr {
+	return slices.DeleteFunc(slices.Clone(items), isHole)
+}
 
 // paired matches a list with one that has an item for each of its cells, or else for each of its variables.
 // The item at a hole is left out with it, if spare allows that.
-func paired(list, other []*expr, otherElement *element, spare func(*expr) bool) (keptList, keptOther []*expr) {
+func paired(list, other []*expr.Expr, otherElement *element, spare func(*expr.Expr) bool) (keptList, keptOther []*expr.Expr) {
 	if len(list) != len(other) {
 		keptList, keptOther = withoutHoles(list), withoutHoles(other)
 		if len(keptList) != len(keptOther) {
@@ -32,20 +38,20 @@ func paired(list, other []*expr, otherElement *element, spare func(*expr) bool) 
 	return keptList, keptOther
 }
 
-func never(*expr) bool { return false }
+func never(*expr.Expr) bool { return false }
 
 // innerHole says that leaving out the holes would make neighbours of items that are not.
-func innerHole(items []*expr) bool {
+func innerHole(items []*expr.Expr) bool {
 	for i := 1; i < len(items); i++ {
 		if isHole(items[i]) && !isHole(items[i-1]) {
-			return slices.ContainsFunc(items[i:], func(item *expr) bool { return !isHole(item) })
+			return slices.ContainsFunc(items[i:], func(item *expr.Expr) bool { return !isHole(item) })
 		}
 	}
 	return false
 }
 
 // arguments leaves holes only among those of %..., where they keep their places.
-func (t template) arguments(items []*expr) []*expr {
+func (t template) arguments(items []*expr.Expr) []*expr.Expr {
 	if !t.rest {
 		return withoutHoles(items)
 	}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/evenly/evenly/internal/expr"
 )
 
 // The variables are, in order, x[0] x[2] x[3], m[0][0] m[1][0] m[1][1], i and j.
@@ -40,7 +42,7 @@ func TestHolesKeepTheirPlaces(t *testing.T) {
 		{"slide{list{x[1..3]} intension{lt(%0,%1)}}", func(v []int) bool { return v[1] < v[2] }},
 	} {
 		want := bruteForce(domains, f.holds)
-		if got := solutions(mustRead(t, instance(holey, tags(f.text)), usualTrial)); !slices.Equal(got, want) || len(want) == 0 {
+		if got := solutions(mustRead(t, instance(holey, tags(f.text)), expr.UsualTrial)); !slices.Equal(got, want) || len(want) == 0 {
 			t.Errorf("%s has %d solutions, want %d (or others)", f.text, len(got), len(want))
 		}
 	}
@@ -59,7 +61,7 @@ func TestHolesThatWouldShiftAreRefused(t *testing.T) {
 		"instantiation{list{x[]} values{1 1 2 0}}",
 		"group{sum{list{%...} condition{(eq,%0)}} args{x[1..3]}}",
 	} {
-		if _, err := readWith(t, instance(holey, tags(text)), usualTrial); err == nil || !strings.HasPrefix(err.Error(), "f:3:") ||
+		if _, err := readWith(t, instance(holey, tags(text)), expr.UsualTrial); err == nil || !strings.HasPrefix(err.Error(), "f:3:") ||
 			!strings.Contains(err.Error(), "cells that have no domain") {
 			t.Errorf("%s gives the error %v", text, err)
 		}

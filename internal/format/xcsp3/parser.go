@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -18,12 +19,12 @@ type parser struct {
 }
 
 func (r *reader) parser(e *element) *parser {
-	r.spend(len(e.text))
+	r.Spend(len(e.text))
 	return &parser{scanner: newScanner(e.text, e.line), r: r}
 }
 
 // items reads the whole text as items with blanks between. A range of integers is one item.
-func (p *parser) items() (items []*expr) {
+func (p *parser) items() (items []*expr.Expr) {
 	for p.more() {
 		items = p.item(items)
 		p.endItem()
@@ -32,20 +33,20 @@ func (p *parser) items() (items []*expr) {
 }
 
 // item appends what one token stands for, which may be many things.
-func (p *parser) item(items []*expr) []*expr {
+func (p *parser) item(items []*expr.Expr) []*expr.Expr {
 	switch {
 	case p.take("%..."):
 		checkItems(int64(len(items) + len(p.r.arguments)))
-		p.r.spend(len(p.r.arguments))
+		p.r.Spend(len(p.r.arguments))
 		return append(items, p.r.arguments[p.r.restFrom:]...)
 	case p.take("*"):
-		return p.repeat(items, &expr{op: opStar})
+		return p.repeat(items, star)
 	case p.take("{"):
-		return append(items, &expr{op: opSet, args: p.operands("}")})
+		return append(items, call("set", p.operands("}")))
 	case p.atInteger() || p.peek() == '%':
 		first := p.number()
 		if p.glued("..") {
-			first = &expr{op: opRange, args: []*expr{first, p.number()}}
+			first = expr.Range(first, p.number())
 		}
 		return p.repeat(items, first)
 	}
@@ -62,14 +63,12 @@ func (p *parser) item(items []*expr) []*expr {
 		p.at = start
 		p.fail("%s is not a declared variable or symbol", input.Quote(name))
 	}
-	symbol := constant(int64(p.r.symbols[name]))
-	symbol.symbolic = true
-	return append(items, symbol)
+	return append(items, expr.Symbol(p.r.symbols[name]))
 }
 
-func (p *parser) number() *expr {
+func (p *parser) number() *expr.Expr {
 	if !p.take("%") {
-		return constant(p.integer())
+		return expr.Constant(p.integer())
 	}
 	index := p.parameter()
 	if index >= len(p.r.arguments) {
@@ -79,7 +78,7 @@ func (p *parser) number() *expr {
 }
 
 // repeat appends an item as often as a suffix such as x3 says.
-func (p *parser) repeat(items []*expr, item *expr) []*expr {
+func (p *parser) repeat(items []*expr.Expr, item *expr.Expr) []*expr.Expr {
 	times := int64(1)
 	if p.glued("x") {
 		if times = p.integer(); times < 1 {
@@ -87,7 +86,7 @@ func (p *parser) repeat(items []*expr, item *expr) []*expr {
 		}
 	}
 	checkItems(int64(len(items)) + times)
-	p.r.spend(int(times))
+	p.r.Spend(int(times))
 	for range times {
 		items = append(items, item)
 	}
@@ -95,12 +94,12 @@ func (p *parser) repeat(items []*expr, item *expr) []*expr {
 }
 
 // variables appends a slice's variables. In a range, a cell that has no domain is a hole.
-func (p *parser) variables(items []*expr, box slice) []*expr {
+func (p *parser) variables(items []*expr.Expr, box slice) []*expr.Expr {
 	checkItems(int64(len(items) + box.count()))
 	for cell := range box.eachCell() {
-		p.r.spend(1)
+		p.r.Spend(1)
 		if v, found := box.variable(cell); found {
-			items, p.r.used[v] = append(items, p.r.variable(v)), true
+			items, p.r.used[v] = append(items, p.r.Variable(v)), true
 		} else if len(box.shape) == 0 {
 			p.fail("%s has no domain", input.Quote(box.cellName(cell)))
 		} else {
@@ -111,10 +110,12 @@ func (p *parser) variables(items []*expr, box slice) []*expr {
 }
 
 // operands reads items with commas between, up to a closing bracket.
-func (p *parser) operands(closing string) []*expr { return slices.DeleteFunc(p.tuple(closing), isHole) }
+func (p *parser) operands(closing string) []*expr.Expr {
+	return slices.DeleteFunc(p.tuple(closing), isHole)
+}
 
 // tuple is operands with its holes.
-func (p *parser) tuple(closing string) (operands []*expr) {
+func (p *parser) tuple(closing string) (operands []*expr.Expr) {
 	p.depth++
 	check(limit.Check("nested expressions", int64(p.depth), limit.Nesting))
 	for first := true; !p.take(closing); first = false {
@@ -128,7 +129,7 @@ func (p *parser) tuple(closing string) (operands []*expr) {
 }
 
 // rows reads tuples of equal length, or a slice of two dimensions. They may have holes.
-func (r *reader) rows(e *element) (rows [][]*expr) {
+func (r *reader) rows(e *element) (rows [][]*expr.Expr) {
 	p, cells := r.parser(e), 0
 	if p.peek() != '(' {
 		a := r.arrays[p.name()]
@@ -154,8 +155,8 @@ func (r *reader) rows(e *element) (rows [][]*expr) {
 	return rows
 }
 
-func columnsOf(rows [][]*expr) [][]*expr {
-	columns := make([][]*expr, len(rows[0]))
+func columnsOf(rows [][]*expr.Expr) [][]*expr.Expr {
+	columns := make([][]*expr.Expr, len(rows[0]))
 	for _, row := range rows {
 		for j, item := range row {
 			columns[j] = append(columns[j], item)
@@ -165,9 +166,9 @@ func columnsOf(rows [][]*expr) [][]*expr {
 }
 
 // lists reads lists of equal length.
-func (r *reader) lists(elements []*element) [][]*expr {
+func (r *reader) lists(elements []*element) [][]*expr.Expr {
 	first := r.cells(elements[0].leaf())
-	lists := [][]*expr{withoutHoles(first)}
+	lists := [][]*expr.Expr{withoutHoles(first)}
 	for _, e := range elements[1:] {
 		checkItems(int64(len(lists) * len(first)))
 		_, list := paired(first, r.cells(e.leaf()), e, never)
@@ -177,39 +178,43 @@ func (r *reader) lists(elements []*element) [][]*expr {
 }
 
 // values is the items of an element that holds no variables, so that a symbol may have a variable's name.
-func (r *reader) values(e *element) []*expr {
+func (r *reader) values(e *element) []*expr.Expr {
 	p := r.parser(e)
 	p.onlyValues = true
 	return p.items()
 }
 
 // list is an element's items with ranges spelt out. A nil element has none.
-func (r *reader) list(e *element) []*expr { return slices.DeleteFunc(r.cells(e), isHole) }
+func (r *reader) list(e *element) []*expr.Expr { return slices.DeleteFunc(r.cells(e), isHole) }
 
 // cells is list with its holes.
-func (r *reader) cells(e *element) (list []*expr) {
+func (r *reader) cells(e *element) (list []*expr.Expr) {
 	if e == nil {
 		return nil
 	}
 	for _, item := range r.parser(e).items() {
-		if isHole(item) || item.op != opRange {
+		if isHole(item) {
 			list = append(list, item)
 			continue
 		}
-		low, high := item.ends()
+		low, high, isRange := item.AsRange()
+		if !isRange {
+			list = append(list, item)
+			continue
+		}
 		checkItems(int64(len(list)) + high - low + 1)
 		for number := low; number <= high; number++ {
-			list = append(list, constant(number))
+			list = append(list, expr.Constant(number))
 		}
 	}
-	r.spend(len(list))
+	r.Spend(len(list))
 	return r.defined(list)
 }
 
 // single is the list of an element that must have one item.
-func (r *reader) single(e *element) *expr { return r.listOf(e, 1)[0] }
+func (r *reader) single(e *element) *expr.Expr { return r.listOf(e, 1)[0] }
 
-func (r *reader) listOf(e *element, length int) []*expr {
+func (r *reader) listOf(e *element, length int) []*expr.Expr {
 	list := r.list(e)
 	if len(list) != length {
 		fail("%s has %d items: expected %d", e.tag(), len(list), length)
@@ -217,17 +222,19 @@ func (r *reader) listOf(e *element, length int) []*expr {
 	return list
 }
 
-// defined demands that no item divides by zero, and returns their plain values.
-func (r *reader) defined(items []*expr) []*expr {
-	values, guards := separateGuards(items)
-	for _, guard := range guards {
-		r.post(guard)
+// defined demands that no item divides by zero, and puts their plain values in their places.
+func (r *reader) defined(items []*expr.Expr) []*expr.Expr {
+	refuseStars(items)
+	for i, item := range items {
+		if !isHole(item) {
+			items[i] = r.Defined(item)
+		}
 	}
-	return values
+	return items
 }
 
 // condition reads "(operator,operand)" as a test of a value.
-func (r *reader) condition(e *element) func(value *expr) *expr {
+func (r *reader) condition(e *element) func(value *expr.Expr) *expr.Expr {
 	p := r.parser(e)
 	p.expect("(")
 	operator := strings.ToLower(p.name())
@@ -239,5 +246,5 @@ func (r *reader) condition(e *element) func(value *expr) *expr {
 	if p.end(); len(operands) != 1 {
 		p.fail("the condition has %d operands: expected one", len(operands))
 	}
-	return func(value *expr) *expr { return call(operator, []*expr{value, operands[0]}) }
+	return func(value *expr.Expr) *expr.Expr { return call(operator, []*expr.Expr{value, operands[0]}) }
 }

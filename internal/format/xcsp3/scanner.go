@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -102,7 +103,7 @@ func (s *scanner) integer() int64 {
 		s.unexpected("an integer")
 	}
 	number, err := strconv.ParseInt(s.text[s.at:end], 10, 64)
-	if err != nil || number > largest || number < -largest {
+	if err != nil || number > expr.Largest || number < -expr.Largest {
 		s.fail("the integer %s is too large: the limit is 2^60", input.Quote(s.text[s.at:end]))
 	}
 	s.at = end

@@ -108,7 +108,7 @@ func (s slice) eachCell() iter.Seq[int] {
 
 func (r *reader) declare(section, e *element) {
 	r.line = e.line
-	a := &array{id: e.attribute("id"), first: int32(r.problem.NumVars())}
+	a := &array{id: e.attribute("id"), first: int32(r.Problem.NumVars())}
 	switch e.name {
 	case "var":
 		e.leaf("type", "as")
@@ -124,7 +124,7 @@ func (r *reader) declare(section, e *element) {
 	} else if r.arrays[a.id] != nil {
 		fail("%s is declared twice", input.Quote(a.id))
 	}
-	check(limit.Check("variables", int64(r.problem.NumVars()+a.cells()), limit.Variables))
+	check(limit.Check("variables", int64(r.Problem.NumVars()+a.cells()), limit.Variables))
 	r.addCells(a, r.domainsOf(e, a))
 	r.arrays[a.id] = a
 }
@@ -133,11 +133,11 @@ func (r *reader) declare(section, e *element) {
 func (r *reader) addCells(a *array, domainOf func(cell int) *csp.Domain) {
 	cells := a.cells()
 	for cell := range cells {
-		if r.spend(1); domainOf(cell) != nil {
-			r.problem.AddVar(domainOf(cell))
+		if r.Spend(1); domainOf(cell) != nil {
+			r.Problem.AddVar(domainOf(cell))
 		}
 	}
-	if count := r.problem.NumVars() - int(a.first); count < cells {
+	if count := r.Problem.NumVars() - int(a.first); count < cells {
 		a.defined = make([]int32, 0, count)
 		for cell := range cells {
 			if domainOf(cell) != nil {
@@ -145,8 +145,8 @@ func (r *reader) addCells(a *array, domainOf func(cell int) *csp.Domain) {
 			}
 		}
 	}
-	r.used = append(r.used, make([]bool, r.problem.NumVars()-len(r.used))...)
-	r.problem.NameFrom(a.first, func(offset int) string { return a.cellName(a.cell(offset)) })
+	r.used = append(r.used, make([]bool, r.Problem.NumVars()-len(r.used))...)
+	r.Problem.NameFrom(a.first, func(offset int) string { return a.cellName(a.cell(offset)) })
 }
 
 func readSizes(e *element) (sizes []int) {
@@ -196,7 +196,7 @@ func (r *reader) domainsOf(e *element, a *array) func(cell int) *csp.Domain {
 				s.unexpected("cells of " + input.Quote(a.id))
 			}
 			for cell := range s.sliceOf(a).eachCell() {
-				if r.spend(1); chosen[cell] != 0 {
+				if r.Spend(1); chosen[cell] != 0 {
 					fail("%s is given two domains", input.Quote(a.cellName(cell)))
 				}
 				chosen[cell] = int32(len(domains) - 1)
@@ -215,7 +215,7 @@ func (r *reader) domainsAs(e *element, a *array, name string) func(cell int) *cs
 	}
 	domainOf := func(cell int) *csp.Domain {
 		if v, found := other.variable(cell); found {
-			return r.problem.Domain(v)
+			return r.Problem.Domain(v)
 		}
 		return nil
 	}
@@ -223,7 +223,7 @@ func (r *reader) domainsAs(e *element, a *array, name string) func(cell int) *cs
 		return domainOf
 	}
 	for cell := range other.cells() {
-		if r.spend(1); domainOf(cell) != domainOf(0) {
+		if r.Spend(1); domainOf(cell) != domainOf(0) {
 			fail("as=%s names an array of another size, whose cells have different domains", input.Quote(name))
 		}
 	}
@@ -267,18 +267,18 @@ func (r *reader) parseDomain(e *element, symbolic bool) *csp.Domain {
 		r.symbols[symbol] = cmp.Or(r.symbols[symbol], len(r.symbols)+1)
 		numbers, symbols = append(numbers, r.symbols[symbol]), append(symbols, symbol)
 	}
-	if r.spend(len(numbers)); !symbolic {
+	if r.Spend(len(numbers)); !symbolic {
 		slices.Sort(numbers)
 		numbers = slices.Compact(numbers)
 	}
-	return r.sharedDomain(numbers, symbols)
+	return r.SharedDomain(numbers, symbols)
 }
 
 // unusedNotices explains why a count is larger than a solver's, if it is.
 func (r *reader) unusedNotices() []input.Notice {
 	var first, count int32
 	for v, used := range r.used {
-		if v := int32(v); !used && r.problem.Role(v) == csp.Shown && r.problem.Domain(v).Size() > 1 {
+		if v := int32(v); !used && r.Problem.Role(v) == csp.Shown && r.Problem.Domain(v).Size() > 1 {
 			if count++; count == 1 {
 				first = v
 			}
@@ -287,9 +287,9 @@ func (r *reader) unusedNotices() []input.Notice {
 	if count == 0 {
 		return nil
 	}
-	which := input.Quote(r.problem.Name(first)) + " is"
+	which := input.Quote(r.Problem.Name(first)) + " is"
 	if count > 1 {
-		which = fmt.Sprintf("%s and %d more are", input.Quote(r.problem.Name(first)), count-1)
+		which = fmt.Sprintf("%s and %d more are", input.Quote(r.Problem.Name(first)), count-1)
 	}
 	return []input.Notice{{
 		File: r.src.Name(),

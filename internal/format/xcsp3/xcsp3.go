@@ -1,7 +1,7 @@
 // Package xcsp3 reads the part of XCSP3-core that docs/xcsp3.md lists, and refuses the rest by name.
 //
 // Tables and all-different go straight to their kinds. Every other constraint is spelt as an expression,
-// which post turns into the tightest kind that fits. Faults travel by abort.With, and Read gives them their line.
+// which package expr turns into the tightest kind that fits. Faults travel by abort.With, and Read gives them their line.
 package xcsp3
 
 import (
@@ -12,12 +12,13 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/limit"
 )
 
 type reader struct {
-	*compiler
+	*expr.Compiler
 	src  *input.Source
 	doc  *document
 	line int // of the declaration, constraint or arguments being read
@@ -28,7 +29,7 @@ type reader struct {
 	used    []bool // says which variables a constraint names
 
 	// While a template is applied: its arguments, and where those of %... start.
-	arguments []*expr
+	arguments []*expr.Expr
 	restFrom  int
 	table     *table // the present template's
 }
@@ -45,7 +46,7 @@ func Read(src *input.Source) (*csp.Problem, []input.Notice, error) {
 
 func newReader(src *input.Source) *reader {
 	return &reader{
-		compiler: newCompiler(src.Interrupted), src: src, doc: newDocument(src),
+		Compiler: expr.NewCompiler(new(csp.Problem), src.Interrupted), src: src, doc: newDocument(src),
 		arrays: map[string]*array{}, symbols: map[string]int{}, spelt: map[domainText]*csp.Domain{},
 	}
 }
@@ -53,7 +54,7 @@ func newReader(src *input.Source) *reader {
 func (r *reader) run() (*csp.Problem, error) {
 	err := r.read()
 	if err == nil {
-		return r.problem, r.src.Err()
+		return r.Problem, r.src.Err()
 	} else if canceled := r.src.Interrupted(); canceled != nil {
 		return nil, canceled
 	}
@@ -152,15 +153,15 @@ func newTemplate(e *element) template {
 	return t
 }
 
-func (r *reader) apply(t template, line int, arguments []*expr) {
+func (r *reader) apply(t template, line int, arguments []*expr.Expr) {
 	r.line, r.arguments, r.restFrom = line, arguments, t.numbered
 	if len(arguments) < t.numbered || len(arguments) > t.numbered && !t.rest {
 		fail("%s has %d parameters but is given %d arguments", t.tag(), t.numbered, len(arguments))
 	}
-	r.spend(len(arguments) + 100)
+	r.Spend(len(arguments) + 100)
 	t.add(r, t.element)
 	r.arguments, r.restFrom = nil, 0
-	r.problem.EndStatement()
+	r.Problem.EndStatement()
 }
 
 func (r *reader) group(group *element) {
@@ -186,7 +187,7 @@ func (r *reader) slide(slide *element) {
 	}
 	t := newTemplate(slide.children[len(lists)])
 	type track struct {
-		items           []*expr
+		items           []*expr.Expr
 		offset, collect int64
 	}
 	var tracks []track
@@ -204,7 +205,7 @@ func (r *reader) slide(slide *element) {
 		tracks = append(tracks, next)
 	}
 	for step := int64(0); step*tracks[0].offset < int64(len(tracks[0].items)); step++ {
-		var arguments []*expr
+		var arguments []*expr.Expr
 		for i, track := range tracks {
 			first, length := step*track.offset, int64(len(track.items))
 			if !circular && first+track.collect > length {

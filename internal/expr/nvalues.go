@@ -1,4 +1,4 @@
-package xcsp3
+package expr
 
 import (
 	"encoding/binary"
@@ -10,28 +10,28 @@ import (
 	"github.com/evenly/evenly/internal/csp/rules"
 )
 
-func (r *reader) nValues(e *element) {
-	items, exempt, test := r.list(e.required("list")), r.list(e.optional("except")), r.condition(e.required("condition"))
+// PostNValues demands that the number of different values that the items take, exempt ones aside, passes a test.
+func (c *Compiler) PostNValues(items, exempt []*Expr, test func(count *Expr) *Expr) {
 	if vars, plain := plainVariables(items); plain && len(vars) > 1 && len(exempt) == 0 {
-		if passes := r.verdicts(test, len(vars)); passes != nil && r.postDistinct(items, vars, passes) {
+		if passes := c.verdicts(test, len(vars)); passes != nil && c.postDistinct(items, vars, passes) {
 			return
 		}
 	}
-	var taken []*expr
-	for _, value := range r.candidates(items) {
-		r.spend(len(items) + len(exempt))
+	var taken []*Expr
+	for _, value := range c.candidates(items) {
+		c.Spend(len(items) + len(exempt))
 		checkTerms(len(taken) * len(items))
-		present := or(mapAll(items, func(item *expr) *expr { return equal(item, value) })...)
+		present := or(Map(items, func(item *Expr) *Expr { return equal(item, value) })...)
 		taken = append(taken, and(present, not(among(value, exempt))))
 	}
-	r.post(test(add(taken...)))
+	c.post(test(add(taken...)))
 }
 
 // verdicts says which numbers from 0 to most pass a test. It is nil if that depends on a variable.
-func (r *reader) verdicts(test func(*expr) *expr, most int) (passes []bool) {
+func (c *Compiler) verdicts(test func(*Expr) *Expr, most int) (passes []bool) {
 	for count := range int64(most + 1) {
-		r.spend(stateWork)
-		verdict := test(constant(count))
+		c.Spend(stateWork)
+		verdict := test(Constant(count))
 		if verdict.op != opConstant {
 			return nil
 		}
@@ -41,38 +41,38 @@ func (r *reader) verdicts(test func(*expr) *expr, most int) (passes []bool) {
 }
 
 // postDistinct demands that the number of different values passes, if that takes no helper variables.
-func (r *reader) postDistinct(items []*expr, vars []int32, passes []bool) bool {
+func (c *Compiler) postDistinct(items []*Expr, vars []int32, passes []bool) bool {
 	just := func(least, most int) bool {
 		return !slices.Contains(passes[1:least], true) && !slices.Contains(passes[least:most+1], false) && !slices.Contains(passes[most+1:], true)
 	}
 	switch {
 	case just(2, len(vars)):
-		check(r.problem.AddCrowd(vars, len(vars)))
+		check(c.Problem.AddCrowd(vars, len(vars)))
 	case just(1, 1):
-		r.chain("eq", items)
+		c.PostChain(Eq, items)
 	case just(len(vars), len(vars)):
-		r.differ(items, nil)
+		c.PostAllDifferent(items, nil)
 	default:
 		vars = slices.Compact(slices.Sorted(slices.Values(vars)))
-		key := fmt.Sprint("nValues", passes, r.domainsKey(vars))
-		diagram, known := r.diagrams[key]
+		key := fmt.Sprint("nValues", passes, c.DomainsKey(vars))
+		diagram, known := c.diagrams[key]
 		if !known {
 			var err error
-			if diagram, err = r.distinctDiagram(r.problem.DomainsOf(vars), passes); err == nil {
-				diagram = r.sharedDiagram(diagram)
+			if diagram, err = c.distinctDiagram(c.Problem.DomainsOf(vars), passes); err == nil {
+				diagram = c.SharedDiagram(diagram)
 			}
-			r.diagrams[key] = diagram
+			c.diagrams[key] = diagram
 		}
 		if diagram == nil {
 			return false
 		}
-		check(r.problem.AddDiagram(vars, diagram))
+		check(c.Problem.AddDiagram(vars, diagram))
 	}
 	return true
 }
 
 // distinctDiagram has a node for each set of values seen that leaves the verdict open.
-func (r *reader) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Diagram, error) {
+func (c *Compiler) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Diagram, error) {
 	const valueBytes = 8
 	// sameUntil[count] is the last count, from that one on, with the same verdict.
 	sameUntil := make([]int, len(passes))
@@ -83,7 +83,7 @@ func (r *reader) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Dia
 	}
 	var next []byte
 	return rules.Unfold(domains, "", func(position int, seen string, value int32) (string, rules.Node) {
-		r.spend(len(seen))
+		c.Spend(len(seen))
 		next = binary.BigEndian.AppendUint64(next[:0], uint64(domains[position].Numbers[value]))
 		at := 0
 		for at < len(seen) && seen[at:at+valueBytes] < string(next) {
@@ -96,11 +96,11 @@ func (r *reader) distinctDiagram(domains []*csp.Domain, passes []bool) (*csp.Dia
 			return "", rules.Verdict(passes[count])
 		}
 		return seen, rules.Undecided
-	}, r.trial/2)
+	}, c.Trial/2)
 }
 
 // candidates is the values that some item can take.
-func (r *reader) candidates(items []*expr) (values []*expr) {
+func (c *Compiler) candidates(items []*Expr) (values []*Expr) {
 	numbers := map[int]bool{}
 	for _, item := range items {
 		var image []int
@@ -108,20 +108,20 @@ func (r *reader) candidates(items []*expr) (values []*expr) {
 		case opConstant:
 			image = []int{int(item.low)}
 		case opVariable:
-			image = r.problem.Domain(item.first).Numbers
+			image = c.Problem.Domain(item.first).Numbers
 		default:
 			checkNumbers(item)
-			if image = r.image(item, r.scopeOf(item), false); image == nil {
+			if image = c.image(item, c.scopeOf(item), false); image == nil {
 				image = numbersBetween(item.low, item.high)
 			}
 		}
-		r.spend(len(image))
+		c.Spend(len(image))
 		for _, number := range image {
 			numbers[number] = true
 		}
 	}
 	for _, number := range slices.Sorted(maps.Keys(numbers)) {
-		value := constant(int64(number))
+		value := Constant(int64(number))
 		value.symbolic = items[0].symbolic
 		values = append(values, value)
 	}

@@ -1,4 +1,8 @@
-package xcsp3
+// Package expr builds integer expressions and turns them into constraints, each of the tightest kind that fits.
+// It knows no file format: a reader spells its constraints with these operators and posts them to a Compiler.
+//
+// A truth value is 0 or 1. Faults, limits and cancellation travel by abort.With, so the caller must defer abort.Recover.
+package expr
 
 import (
 	"math"
@@ -7,7 +11,7 @@ import (
 
 type op uint8
 
-// XCSP3's operators are spelt with these few: "and" is the minimum of truth values, and a comparison is opWithin.
+// All operators are spelt with these few: "and" is the minimum of truth values, and a comparison is opWithin.
 const (
 	opConstant op = iota
 	opVariable
@@ -26,72 +30,100 @@ const (
 	opPartial // a value, and the condition under which it is defined
 	opRange
 	opSet
-	opStar
 )
 
-// expr is an integer expression, simplified as it is built. Only id ever changes.
-type expr struct {
+// Expr is an integer expression, simplified as it is built; or a symbol, a set or a range. Only id ever changes.
+type Expr struct {
 	op       op
 	symbolic bool
 	// first and last are its least and greatest variable; first is above last if it has none.
 	first, last int32
 	id          int32 // set by an unfolder that has interned it
-	args        []*expr
+	args        []*Expr
 	from, to    int64
 	// low and high bound its value, so evaluation cannot overflow. A constant has them equal.
 	low, high int64
 	size      int // as a tree
 }
 
-// largest bounds every value, so that two can be added unchecked.
-const largest = 1 << 60
+// Largest bounds every value, so that two can be added unchecked.
+const Largest = 1 << 60
 
-func constant(value int64) *expr {
-	return &expr{first: math.MaxInt32, last: -1, low: value, high: value, size: 1}
+// Constant is an integer of at most Largest in absolute value.
+func Constant(value int64) *Expr {
+	return &Expr{first: math.MaxInt32, last: -1, low: value, high: value, size: 1}
 }
 
-func (e *expr) is(value int64) bool { return e.op == opConstant && e.low == value }
+// Symbol is the value that symbolic domains give this number.
+func Symbol(number int) *Expr {
+	symbol := Constant(int64(number))
+	symbol.symbolic = true
+	return symbol
+}
+
+// Set is the collection of these values and ranges.
+func Set(members ...*Expr) *Expr { return &Expr{op: opSet, args: members} }
+
+// Range is the collection of the integers between two constants.
+func Range(low, high *Expr) *Expr { return &Expr{op: opRange, args: []*Expr{low, high}} }
+
+// Symbolic says that e's values are symbols.
+func (e *Expr) Symbolic() bool { return e.symbolic }
+
+// IsConstant says that e is known to have just one value.
+func (e *Expr) IsConstant() bool { return e.op == opConstant }
+
+// AsRange gives e's ends if it is a range.
+func (e *Expr) AsRange() (low, high int64, isRange bool) {
+	if e.op != opRange {
+		return 0, 0, false
+	}
+	low, high = e.ends()
+	return low, high, true
+}
+
+func (e *Expr) is(value int64) bool { return e.op == opConstant && e.low == value }
 
 // unary says that e depends on at most one variable.
-func (e *expr) unary() bool { return e.first >= e.last }
+func (e *Expr) unary() bool { return e.first >= e.last }
 
-func (e *expr) boolean() bool { return e.low >= 0 && e.high <= 1 }
+func (e *Expr) boolean() bool { return e.low >= 0 && e.high <= 1 }
 
 // ends is the ends of a range.
-func (e *expr) ends() (low, high int64) {
+func (e *Expr) ends() (low, high int64) {
 	if checkNumbers(e.args...); e.args[0].op != opConstant || e.args[1].op != opConstant {
 		fail("a range needs an integer at each end")
 	}
 	return e.args[0].low, e.args[1].low
 }
 
-func checkNumbers(args ...*expr) {
+func checkNumbers(args ...*Expr) {
 	for _, arg := range args {
 		if arg.symbolic {
 			fail("a symbol is used as a number: symbols can only be compared with each other, for equality")
 		} else if arg.op >= opPartial {
-			fail("found a set, a range or *, expected one value")
+			fail("found a set or a range, expected one value")
 		}
 	}
 }
 
 func bounded(value int64) int64 {
-	if value > largest || value < -largest {
+	if value > Largest || value < -Largest {
 		fail("an expression's value may be too large: the limit is 2^60")
 	}
 	return value
 }
 
 func times(a, b int64) int64 {
-	if a != 0 && max(b, -b) > largest/max(a, -a) {
+	if a != 0 && max(b, -b) > Largest/max(a, -a) {
 		return bounded(math.MaxInt64)
 	}
 	return a * b
 }
 
 // node makes an operator's node, or the constant that its bounds leave.
-func node(operator op, args []*expr, low, high int64) *expr {
-	e := constant(low)
+func node(operator op, args []*Expr, low, high int64) *Expr {
+	e := Constant(low)
 	if low == high {
 		return e
 	}
@@ -104,9 +136,9 @@ func node(operator op, args []*expr, low, high int64) *expr {
 }
 
 // associative builds a sum, product, minimum or maximum, with nested ones flattened and the constants merged.
-func associative(operator op, neutral int64, args []*expr) *expr {
+func associative(operator op, neutral int64, args []*Expr) *Expr {
 	checkNumbers(args...)
-	kept, fixed := make([]*expr, 0, len(args)), neutral
+	kept, fixed := make([]*Expr, 0, len(args)), neutral
 	for i, arg := range args {
 		parts := args[i : i+1]
 		if arg.op == operator {
@@ -127,7 +159,7 @@ func associative(operator op, neutral int64, args []*expr) *expr {
 	}
 	idle := fixed == neutral || operator == opMin && fixed >= high || operator == opMax && fixed <= low
 	if low, high = combineBounds(operator, low, high, fixed, fixed); !idle {
-		kept = append(kept, constant(fixed))
+		kept = append(kept, Constant(fixed))
 	}
 	if len(kept) == 1 {
 		return kept[0]
@@ -144,7 +176,7 @@ func combineBounds(operator op, low, high, otherLow, otherHigh int64) (int64, in
 	return min(a, b, c, d), max(a, b, c, d)
 }
 
-// combine applies a binary operator. Where it is undefined the result is 0; call's guards rule those cases out.
+// combine applies a binary operator. Where it is undefined the result is 0; guards rule those cases out.
 func combine(operator op, a, b int64) int64 {
 	switch {
 	case operator == opAdd:
@@ -172,84 +204,84 @@ func combine(operator op, a, b int64) int64 {
 	return 0
 }
 
-func add(args ...*expr) *expr     { return associative(opAdd, 0, args) }
-func minimum(args ...*expr) *expr { return associative(opMin, largest, args) }
-func maximum(args ...*expr) *expr { return associative(opMax, -largest, args) }
-func and(args ...*expr) *expr     { return minimum(append(slices.Clip(args), constant(1))...) }
-func or(args ...*expr) *expr      { return maximum(append(slices.Clip(args), constant(0))...) }
-func not(a *expr) *expr           { return within(a, 0, 0) }
-func sub(a, b *expr) *expr        { return add(a, mul(b, constant(-1))) }
+func add(args ...*Expr) *Expr     { return associative(opAdd, 0, args) }
+func minimum(args ...*Expr) *Expr { return associative(opMin, Largest, args) }
+func maximum(args ...*Expr) *Expr { return associative(opMax, -Largest, args) }
+func and(args ...*Expr) *Expr     { return minimum(append(slices.Clip(args), Constant(1))...) }
+func or(args ...*Expr) *Expr      { return maximum(append(slices.Clip(args), Constant(0))...) }
+func not(a *Expr) *Expr           { return within(a, 0, 0) }
+func sub(a, b *Expr) *Expr        { return add(a, mul(b, Constant(-1))) }
 
 // mul multiplies out a multiple of a sum, so that (x+1)-(y+2) and (x+2)-(y+3) are built alike and share a diagram.
-func mul(args ...*expr) *expr {
+func mul(args ...*Expr) *Expr {
 	e := associative(opMul, 1, args)
 	if e.op != opMul || len(e.args) != 2 || e.args[0].op != opAdd || e.args[1].op != opConstant {
 		return e
 	}
-	return e.args[0].mapArgs(func(term *expr) *expr { return mul(term, e.args[1]) })
+	return e.args[0].mapArgs(func(term *Expr) *Expr { return mul(term, e.args[1]) })
 }
 
-func abs(a *expr) *expr {
+func abs(a *Expr) *Expr {
 	if checkNumbers(a); a.low >= 0 {
 		return a
 	}
-	return node(opAbs, []*expr{a}, max(0, -a.high), max(a.high, -a.low))
+	return node(opAbs, []*Expr{a}, max(0, -a.high), max(a.high, -a.low))
 }
 
 // divOrPow builds a quotient, a remainder or a power. Division rounds towards 0.
-func divOrPow(operator op, a, b *expr) *expr {
+func divOrPow(operator op, a, b *Expr) *Expr {
 	if checkNumbers(a, b); a.low == a.high && b.low == b.high {
-		return constant(combine(operator, a.low, b.low))
+		return Constant(combine(operator, a.low, b.low))
 	}
 	reach := max(a.high, -a.low)
 	switch {
 	case operator == opDiv && (b.low > 0 || b.high < 0):
 		low, high := combineBounds(opDiv, a.low, a.high, b.low, b.high)
-		return node(operator, []*expr{a, b}, low, high)
+		return node(operator, []*Expr{a, b}, low, high)
 	case operator == opMod:
 		reach = min(reach, max(b.high, -b.low, 1)-1)
 	case operator == opPow:
 		reach = max(1, combine(opPow, reach, b.high))
 	}
 	if a.low >= 0 && (operator != opDiv || b.low >= 0) {
-		return node(operator, []*expr{a, b}, 0, reach)
+		return node(operator, []*Expr{a, b}, 0, reach)
 	}
-	return node(operator, []*expr{a, b}, -reach, reach)
+	return node(operator, []*Expr{a, b}, -reach, reach)
 }
 
-func choose(test, then, otherwise *expr) *expr {
+func choose(test, then, otherwise *Expr) *Expr {
 	switch checkNumbers(test, then, otherwise); {
 	case test.low == 1:
 		return then
 	case test.high == 0:
 		return otherwise
 	}
-	return node(opIf, []*expr{test, then, otherwise}, min(then.low, otherwise.low), max(then.high, otherwise.high))
+	return node(opIf, []*Expr{test, then, otherwise}, min(then.low, otherwise.low), max(then.high, otherwise.high))
 }
 
 // within says whether a is between from and to.
-func within(a *expr, from, to int64) *expr {
+func within(a *Expr, from, to int64) *Expr {
 	checkNumbers(a)
 	from, to = max(from, a.low), min(to, a.high)
 	switch {
 	case from > to:
-		return constant(0)
+		return Constant(0)
 	case from == a.low && to == a.high:
-		return constant(1)
+		return Constant(1)
 	case a.boolean() && from == 1:
 		return a
 	case a.op == opWithin && a.from == a.args[0].low:
-		return within(a.args[0], a.to+1, largest)
+		return within(a.args[0], a.to+1, Largest)
 	case a.op == opWithin && a.to == a.args[0].high:
-		return within(a.args[0], -largest, a.from-1)
+		return within(a.args[0], -Largest, a.from-1)
 	}
-	e := node(opWithin, []*expr{a}, 0, 1)
+	e := node(opWithin, []*Expr{a}, 0, 1)
 	e.from, e.to = from, to
 	return e
 }
 
 // with is e's operator on other operands.
-func (e *expr) with(args []*expr) *expr {
+func (e *Expr) with(args []*Expr) *Expr {
 	switch e.op {
 	case opAdd:
 		return add(args...)
@@ -270,10 +302,11 @@ func (e *expr) with(args []*expr) *expr {
 }
 
 // mapArgs is e's operator on changed operands.
-func (e *expr) mapArgs(change func(*expr) *expr) *expr { return e.with(mapAll(e.args, change)) }
+func (e *Expr) mapArgs(change func(*Expr) *Expr) *Expr { return e.with(Map(e.args, change)) }
 
-func mapAll(items []*expr, change func(*expr) *expr) []*expr {
-	changed := make([]*expr, len(items))
+// Map is the items, each changed.
+func Map(items []*Expr, change func(*Expr) *Expr) []*Expr {
+	changed := make([]*Expr, len(items))
 	for i, item := range items {
 		changed[i] = change(item)
 	}
@@ -281,7 +314,7 @@ func mapAll(items []*expr, change func(*expr) *expr) []*expr {
 }
 
 // at is the value of a unary expression when its variable is x.
-func (e *expr) at(x int64) int64 {
+func (e *Expr) at(x int64) int64 {
 	switch e.op {
 	case opConstant:
 		return e.low

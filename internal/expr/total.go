@@ -1,4 +1,4 @@
-package xcsp3
+package expr
 
 import (
 	"slices"
@@ -11,11 +11,11 @@ import (
 // Many constraints test a single total: a sum that is not 5, a distance, a remainder. Their state is a number, not an expression.
 
 // soleSum is the sum of unary terms that holds every occurrence of e's variables, or nil.
-func soleSum(e *expr) *expr {
-	if e.op == opAdd && !slices.ContainsFunc(e.args, func(arg *expr) bool { return !arg.unary() }) {
+func soleSum(e *Expr) *Expr {
+	if e.op == opAdd && !slices.ContainsFunc(e.args, func(arg *Expr) bool { return !arg.unary() }) {
 		return e
 	}
-	varying := func(arg *expr) bool { return arg.op != opConstant }
+	varying := func(arg *Expr) bool { return arg.op != opConstant }
 	first := slices.IndexFunc(e.args, varying)
 	if first < 0 || slices.ContainsFunc(e.args[first+1:], varying) {
 		return nil
@@ -24,11 +24,11 @@ func soleSum(e *expr) *expr {
 }
 
 // onTotal is e with the sum turned into a variable. If only the sum's remainder matters, modulus is the divisor; otherwise it is 0.
-func onTotal(e, sum *expr) (outer *expr, modulus int64) {
+func onTotal(e, sum *Expr) (outer *Expr, modulus int64) {
 	if e == sum {
-		return &expr{op: opVariable, low: sum.low, high: sum.high, size: 1}, 0
+		return &Expr{op: opVariable, low: sum.low, high: sum.high, size: 1}, 0
 	}
-	outer = e.mapArgs(func(arg *expr) *expr {
+	outer = e.mapArgs(func(arg *Expr) *Expr {
 		if arg.op != opConstant {
 			arg, modulus = onTotal(arg, sum)
 		}
@@ -41,7 +41,7 @@ func onTotal(e, sum *expr) (outer *expr, modulus int64) {
 }
 
 // totalDiagram is the diagram of an expression that depends only on this sum.
-func (u *unfolder) totalDiagram(e, sum *expr) (*csp.Diagram, error) {
+func (u *unfolder) totalDiagram(e, sum *Expr) (*csp.Diagram, error) {
 	cells := 0
 	for _, d := range u.domains {
 		cells += d.Size()
@@ -60,13 +60,13 @@ func (u *unfolder) totalDiagram(e, sum *expr) (*csp.Diagram, error) {
 		}
 		position := u.scope.positionOf[term.first]
 		for value, number := range u.domains[position].Numbers {
-			u.compiler.spend(term.size)
+			u.Compiler.Spend(term.size)
 			scores[position][value] += term.at(int64(number))
 		}
 	}
 	outer, modulus := onTotal(e, sum)
 	return rules.Unfold(u.domains, start, func(position int, total int64, value int32) (int64, rules.Node) {
-		u.compiler.spend(outer.size)
+		u.Compiler.Spend(outer.size)
 		if total += scores[position][value]; modulus > 0 {
 			total = (total%modulus + modulus) % modulus
 		}

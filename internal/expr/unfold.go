@@ -1,4 +1,4 @@
-package xcsp3
+package expr
 
 import (
 	"cmp"
@@ -19,12 +19,12 @@ type scope struct {
 	key string
 }
 
-func (c *compiler) scopeOf(e *expr) scope {
-	c.spend(e.size)
+func (c *Compiler) scopeOf(e *Expr) scope {
+	c.Spend(e.size)
 	s := scope{positionOf: map[int32]int32{}}
 	var key []byte
-	var walk func(e *expr)
-	walk = func(e *expr) {
+	var walk func(e *Expr)
+	walk = func(e *Expr) {
 		switch key = append(key, byte(e.op)); e.op {
 		case opConstant:
 			key = binary.AppendVarint(key, e.low)
@@ -32,7 +32,7 @@ func (c *compiler) scopeOf(e *expr) scope {
 			if _, known := s.positionOf[e.first]; !known {
 				s.positionOf[e.first], s.vars = int32(len(s.vars)), append(s.vars, e.first)
 			}
-			key = binary.AppendVarint(binary.AppendVarint(key, int64(s.positionOf[e.first])), int64(c.facts(c.problem.Domain(e.first)).id))
+			key = binary.AppendVarint(binary.AppendVarint(key, int64(s.positionOf[e.first])), int64(c.facts(c.Problem.Domain(e.first)).id))
 		default:
 			key = binary.AppendVarint(binary.AppendVarint(binary.AppendVarint(key, e.from), e.to), int64(len(e.args)))
 			for _, arg := range e.args {
@@ -43,7 +43,7 @@ func (c *compiler) scopeOf(e *expr) scope {
 	walk(e)
 	// A long expression is best read as it is written. A short one is often z = f(x, y), where z is best read last.
 	if len(s.vars) <= 4 {
-		slices.SortStableFunc(s.vars, func(a, b int32) int { return cmp.Compare(c.problem.Domain(a).Size(), c.problem.Domain(b).Size()) })
+		slices.SortStableFunc(s.vars, func(a, b int32) int { return cmp.Compare(c.Problem.Domain(a).Size(), c.Problem.Domain(b).Size()) })
 		for position, v := range s.vars {
 			s.positionOf[v] = int32(position)
 		}
@@ -55,18 +55,18 @@ func (c *compiler) scopeOf(e *expr) scope {
 // unfolder reads an expression's variables one by one. Its state is the simplified expression that is left,
 // so that all the ways to reach the same one are merged.
 type unfolder struct {
-	*compiler
+	*Compiler
 	scope    scope
 	domains  []*csp.Domain
 	effort   int // what is left of it
 	position int // being read
-	interned map[string]*expr
+	interned map[string]*Expr
 	ids      int32
 	key      []byte
 }
 
-func (c *compiler) newUnfolder(s scope, effort int) *unfolder {
-	return &unfolder{compiler: c, scope: s, domains: c.problem.DomainsOf(s.vars), effort: effort, interned: map[string]*expr{}}
+func (c *Compiler) newUnfolder(s scope, effort int) *unfolder {
+	return &unfolder{Compiler: c, scope: s, domains: c.Problem.DomainsOf(s.vars), effort: effort, interned: map[string]*Expr{}}
 }
 
 // stateWork is the effort of building a node, as against evaluating one. It also bounds the memory.
@@ -74,7 +74,7 @@ const stateWork = 24
 
 func (u *unfolder) spend(work int) {
 	u.effort -= work
-	u.compiler.spend(work)
+	u.Compiler.Spend(work)
 }
 
 func (u *unfolder) exhausted() error {
@@ -85,7 +85,7 @@ func (u *unfolder) exhausted() error {
 }
 
 // start is e over positions in place of variables.
-func (u *unfolder) start(e *expr) *expr {
+func (u *unfolder) start(e *Expr) *Expr {
 	if len(e.args) > 0 {
 		return e.mapArgs(u.start)
 	}
@@ -97,7 +97,7 @@ func (u *unfolder) start(e *expr) *expr {
 }
 
 // intern returns the one node that stands for all that are built like e.
-func (u *unfolder) intern(e *expr) *expr {
+func (u *unfolder) intern(e *Expr) *Expr {
 	if e.id != 0 || e.op == opConstant {
 		return e
 	}
@@ -120,36 +120,36 @@ func (u *unfolder) intern(e *expr) *expr {
 }
 
 // read is what is left of e once its first position has a value: an expression, or else nil and a number.
-func (u *unfolder) read(e *expr, position int, value int32) (*expr, int64) {
+func (u *unfolder) read(e *Expr, position int, value int32) (*Expr, int64) {
 	x := int64(u.domains[position].Numbers[value])
 	if int(e.last) <= position {
 		u.spend(e.size)
 		return nil, e.at(x)
 	}
 	u.position = position
-	if e = u.substitute(e, constant(x)); e.op == opConstant {
+	if e = u.substitute(e, Constant(x)); e.op == opConstant {
 		return nil, e.low
 	}
 	return u.intern(e), 0
 }
 
-func (u *unfolder) substitute(e, value *expr) *expr {
+func (u *unfolder) substitute(e, value *Expr) *Expr {
 	switch u.spend(1); {
 	case int(e.first) != u.position:
 		return e
 	case e.unary():
 		u.spend(e.size)
-		return constant(e.at(value.low))
+		return Constant(e.at(value.low))
 	}
 	u.spend(stateWork)
-	return e.mapArgs(func(arg *expr) *expr { return u.substitute(arg, value) })
+	return e.mapArgs(func(arg *Expr) *Expr { return u.substitute(arg, value) })
 }
 
-func (u *unfolder) diagram(e *expr) (*csp.Diagram, error) {
+func (u *unfolder) diagram(e *Expr) (*csp.Diagram, error) {
 	if sum := soleSum(e); sum != nil {
 		return u.totalDiagram(e, sum)
 	}
-	diagram, err := rules.Unfold(u.domains, u.intern(u.start(e)), func(position int, e *expr, value int32) (*expr, rules.Node) {
+	diagram, err := rules.Unfold(u.domains, u.intern(u.start(e)), func(position int, e *Expr, value int32) (*Expr, rules.Node) {
 		if u.effort < 0 {
 			return nil, rules.Fails
 		}
@@ -166,11 +166,11 @@ func (u *unfolder) diagram(e *expr) (*csp.Diagram, error) {
 }
 
 // image is the values that e takes, in order.
-func (u *unfolder) image(e *expr) ([]int, error) {
-	states, numbers := []*expr{u.intern(u.start(e))}, map[int]bool{}
+func (u *unfolder) image(e *Expr) ([]int, error) {
+	states, numbers := []*Expr{u.intern(u.start(e))}, map[int]bool{}
 	for position, domain := range u.domains {
-		var following []*expr
-		seen := map[*expr]bool{}
+		var following []*Expr
+		seen := map[*Expr]bool{}
 		for _, state := range states {
 			for value := range int32(domain.Size()) {
 				if rest, number := u.read(state, position, value); rest == nil {

@@ -1,0 +1,61 @@
+package expr
+
+// The constraints on lists take items that are defined: see Compiler.Defined.
+
+// PostChain demands a relation between each item and the next.
+func (c *Compiler) PostChain(relation Relation, items []*Expr) {
+	for i := 1; i < len(items); i++ {
+		c.post(Compare(relation, items[i-1], items[i]))
+	}
+}
+
+// PostAllDifferent demands that no two items have the same value, unless it is exempt.
+func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
+	if vars, plain := plainVariables(items); plain && len(exempt) == 0 {
+		c.Spend(len(vars) * len(vars))
+		check(c.Problem.AddAllDifferent(vars))
+		return
+	}
+	if len(items) > 3 { // each item is in many pairs, so it pays to evaluate it once
+		items = Map(items, c.flatten)
+	}
+	eachPair(items, func(a, b *Expr) { c.post(or(not(equal(a, b)), among(a, exempt))) })
+}
+
+// PostListsDiffer is PostAllDifferent for lists, all of one length.
+func (c *Compiler) PostListsDiffer(lists, exempt [][]*Expr) {
+	equalities := func(a, b []*Expr) (all []*Expr) {
+		for i := range a {
+			all = append(all, equal(a[i], b[i]))
+		}
+		return all
+	}
+	eachPair(lists, func(a, b []*Expr) {
+		ways := Map(equalities(a, b), not)
+		for _, tuple := range exempt {
+			ways = append(ways, and(equalities(a, tuple)...))
+		}
+		c.post(or(ways...))
+	})
+}
+
+// PostAllEqual demands that the items whose values are not exempt all have the same.
+func (c *Compiler) PostAllEqual(items, exempt []*Expr) {
+	if len(exempt) == 0 {
+		c.PostChain(Eq, items)
+		return
+	}
+	eachPair(items, func(a, b *Expr) { c.post(or(equal(a, b), among(a, exempt), among(b, exempt))) })
+}
+
+// Occurrences is the number of items that have one of the values.
+func (c *Compiler) Occurrences(items, values []*Expr) *Expr {
+	size := 0
+	return add(Map(items, func(item *Expr) *Expr {
+		c.Spend(len(values))
+		listed := among(item, values)
+		size += listed.size
+		checkTerms(size)
+		return listed
+	})...)
+}
