@@ -17,9 +17,9 @@ func (p *Problem) Lookup(name string) (Var, error) {
 		return Var{}, usage("several variables are named %q: give its number instead", name)
 	}
 	if number, err := strconv.Atoi(name); !named && err == nil && number >= 1 && number <= vars.NumVars() {
-		index, named = int32(number-1), vars.Role(int32(number-1)) != csp.Helper
+		index, named = int32(number-1), true
 	}
-	if named {
+	if named && !p.isHelper(index) {
 		return Var{p, index}, nil
 	}
 	unknown := &UnknownError{Name: name, what: "there is no variable", known: func() string {
@@ -30,7 +30,7 @@ func (p *Problem) Lookup(name string) (Var, error) {
 	}}
 	if _, err := strconv.Atoi(name); err != nil {
 		unknown.candidates = func(yield func(string) bool) {
-			eachName(vars, func(_ int32, name string) bool { return yield(name) })
+			eachName(vars, func(v int32, name string) bool { return p.isHelper(v) || yield(name) })
 		}
 	}
 	return Var{}, unknown

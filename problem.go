@@ -24,6 +24,8 @@ type Problem struct {
 	// weightsFinal has the variables of a Rule whose Violation has been written for their weights.
 	weightsFinal        map[int32]bool
 	projected, weighted bool
+	// helpers has the variables that a reader added, once a projection may have changed their role.
+	helpers map[int32]bool
 }
 
 // Err returns the first wrong use of the problem, or nil. It is an [ErrUsage].
@@ -120,26 +122,6 @@ func (p *Problem) weigh(v Var, weights []float64) error {
 	return nil
 }
 
-// Project shows these variables and hides the others that the problem has so far. A solution is then an assignment
-// of the shown variables that some assignment of the hidden ones completes. Each counts once, however many do,
-// and the weights of hidden variables play no part.
-//
-// To see a few variables of whole solutions, use [SampleOptions.Only] instead.
-func (p *Problem) Project(shown ...Var) {
-	indices, err := p.indices(shown)
-	if err != nil {
-		p.fail(usage("projection: %w", err))
-		return
-	}
-	p.projected = true
-	for v := range int32(p.csp.NumVars()) {
-		p.csp.SetRole(v, csp.Hidden)
-	}
-	for _, v := range indices {
-		p.csp.SetRole(v, csp.Shown)
-	}
-}
-
 // owns is an error unless v is one of p's. It reads nothing of any problem, which may be changing.
 func (p *Problem) owns(v Var) error {
 	switch v.problem {
@@ -165,7 +147,7 @@ func (p *Problem) indices(vars []Var) ([]int32, error) {
 // NumVars is the number of variables, hidden ones included.
 func (p *Problem) NumVars() (count int) {
 	for v := range int32(p.csp.NumVars()) {
-		if p.csp.Role(v) != csp.Helper {
+		if !p.isHelper(v) {
 			count++
 		}
 	}
@@ -195,6 +177,3 @@ func shownOf(vars *csp.Variables) []int32 {
 
 // Weighted says that weights were given, so that a count is a total weight.
 func (p *Problem) Weighted() bool { return p.weighted }
-
-// Projected says that the problem has a projection.
-func (p *Problem) Projected() bool { return p.projected }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/format"
@@ -38,6 +39,8 @@ type Warning struct {
 	Note bool
 	// CountOnly says that it matters to a count, but not to samples or marginals.
 	CountOnly bool
+	// Unused says that it is about variables in no constraint, which [Problem.IgnoreUnused] leaves out.
+	Unused bool
 }
 
 // String is "file:line: message".
@@ -45,9 +48,10 @@ func (w Warning) String() string {
 	return input.Notice{File: w.File, Line: w.Line, Text: w.Message}.String()
 }
 
-func newWarnings(notices []input.Notice, countOnly bool) (warnings []Warning) {
+func newWarnings(notices []input.Notice, kind Warning) (warnings []Warning) {
 	for _, n := range notices {
-		warnings = append(warnings, Warning{File: n.File, Line: n.Line, Message: n.Text, Note: !n.Warning, CountOnly: countOnly})
+		kind.File, kind.Line, kind.Message, kind.Note = n.File, n.Line, n.Text, !n.Warning
+		warnings = append(warnings, kind)
 	}
 	return warnings
 }
@@ -64,7 +68,11 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Problem, []Wa
 		return nil, nil, public(err)
 	}
 	p := &Problem{csp: *file.Problem, projected: strings.HasPrefix(file.Task, "p"), weighted: strings.Contains(file.Task, "w")}
-	return p, append(newWarnings(file.Notices, false), newWarnings(file.CountNotices, true)...), nil
+	return p, slices.Concat(
+		newWarnings(file.Notices, Warning{}),
+		newWarnings(file.CountNotices, Warning{CountOnly: true}),
+		newWarnings(file.UnusedNotices, Warning{Unused: true}),
+	), nil
 }
 
 // ReadFile is [Read] for a file.

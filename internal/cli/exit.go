@@ -100,8 +100,6 @@ func conclude(stderr io.Writer, err error) int {
 	case is[*evenly.InputError](err):
 		say(stderr, err.Error()) // it begins with file:line, where editors look for it
 		return exitFailed
-	case errors.Is(err, evenly.ErrHidden):
-		err = advise(err, "With --ignore-projection every variable is shown.")
 	}
 	say(stderr, "evenly: "+err.Error())
 	if stopped, ok := errors.AsType[*interruption](err); ok {

@@ -42,7 +42,7 @@ func (c *marginalsCommand) run(s *session) error {
 	if err != nil {
 		return err
 	}
-	only, err := parseOnly(problem, c.Only)
+	only, err := parseVars("--only", problem, c.Only)
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,7 @@ func (c *marginalsCommand) run(s *session) error {
 	result := report.Marginals{Estimation: estimation(s, c.Epsilon, c.Delta)}
 	result.Marginals, err = prepared.Marginals(s.ctx, evenly.MarginalOptions{Seed: s.seed, Epsilon: result.Epsilon, Delta: result.Delta, Only: only})
 	if err != nil {
-		return err
+		return c.adviseOnHidden(err)
 	}
 	if err := draw(func() *chart.Chart { return chart.Marginals(result.Marginals) }); err != nil {
 		return err

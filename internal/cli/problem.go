@@ -17,6 +17,8 @@ type problemFlags struct {
 	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, a DIMACS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
 
 	Given            list    `group:"problem" placeholder:"VALUES" help:"Keep only the solutions with these values, such as -3,7 or Radio,x[2]=5."`
+	Project          list    `group:"problem" placeholder:"VARS" help:"Count each assignment of these variables once, such as 1-10 or x[], in place of the file's projection."`
+	IgnoreUnused     bool    `group:"problem" help:"Leave out the variables that the file puts in no constraint, as XCSP3 solvers do."`
 	IgnoreProjection bool    `group:"problem" help:"Use all variables, whatever \"c ind\" or \"c p show\" lines say."`
 	Colors           int     `group:"problem" aliases:"colours" placeholder:"Q" help:"Colour a graph or hypergraph with Q colours."`
 	Robust           float64 `group:"problem" placeholder:"DELTA" help:"In each hyperedge of k vertices, fewer than (1-DELTA)k may share a colour; in each clause, DELTA*k literals must be true."`
@@ -25,19 +27,21 @@ type problemFlags struct {
 	Engine         string `group:"run" enum:"auto,repair,recursive,exact" default:"auto" placeholder:"NAME" help:"One of ${enum}. Default: chosen for each independent part."`
 	PaperConstants bool   `group:"run" help:"Use the recursive engine with the constants of the paper's proof. Few problems meet its condition."`
 	runFlags
+
+	given []evenly.Lit // found by read
 }
 
 // standardInput is the file name that stands for it.
 const standardInput = "-"
 
-// read reads the problem and shows the warnings about it.
+// read reads the problem, shows the warnings about it, and hides what the flags leave out.
 func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) {
 	file, name, err := openInput(s, "reading", f.File)
 	if err != nil {
 		return nil, err
 	}
 	defer closeInput(file)
-	options := evenly.ReadOptions{Name: name, IgnoreProjection: f.IgnoreProjection, Colors: f.Colors, Robust: f.Robust}
+	options := evenly.ReadOptions{Name: name, IgnoreProjection: f.IgnoreProjection || f.Project != nil, Colors: f.Colors, Robust: f.Robust}
 	if f.InputFormat != "auto" {
 		options.Format = f.InputFormat
 	}
@@ -46,11 +50,50 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 		return nil, fmt.Errorf("%s: %w", f.suspectFlags(), err)
 	}
 	for _, warning := range warnings {
-		if (counting || !warning.CountOnly) && (!warning.Note || !s.Quiet) {
+		moot := warning.CountOnly && !counting || warning.Unused && (f.IgnoreUnused || f.Project != nil)
+		if !moot && (!warning.Note || !s.Quiet) {
 			s.warn(located(warning))
 		}
 	}
-	return problem, err
+	if err != nil {
+		return nil, err
+	}
+	if f.given, err = parseGiven(problem, f.Given); err != nil { // first, so that x[] names hidden elements too
+		return nil, err
+	}
+	return problem, f.hide(s, problem)
+}
+
+// hide applies --project and --ignore-unused.
+func (f *problemFlags) hide(s *session, problem *evenly.Problem) error {
+	if f.Project != nil {
+		shown, err := parseVars("--project", problem, f.Project)
+		if err != nil {
+			return err
+		}
+		if problem.Project(shown...); problem.Weighted() && len(problem.Vars()) < problem.NumVars() && !s.Quiet {
+			s.warn("evenly: note: only the weights of the variables in --project count")
+		}
+	}
+	if f.IgnoreUnused {
+		problem.IgnoreUnused()
+	}
+	return nil
+}
+
+// adviseOnHidden says which flags may have hidden a variable that was asked for.
+func (f *problemFlags) adviseOnHidden(err error) error {
+	switch {
+	case !errors.Is(err, evenly.ErrHidden):
+		return err
+	case f.Project != nil && f.IgnoreUnused:
+		return advise(err, "A variable is shown if it is in --project and, with --ignore-unused, in some constraint.")
+	case f.Project != nil:
+		return advise(err, "Only the variables in --project are shown.")
+	case f.IgnoreUnused:
+		return advise(err, "With --ignore-projection, and without --ignore-unused, every variable is shown.")
+	}
+	return advise(err, "With --ignore-projection every variable is shown.")
 }
 
 // suspectFlags names the flags that can be at fault when they do not fit a file.
@@ -73,15 +116,11 @@ func located(warning evenly.Warning) string {
 
 // prepare applies the given values and the choice of engine.
 func (f *problemFlags) prepare(s *session, problem *evenly.Problem) (*evenly.Prepared, error) {
-	given, err := parseGiven(problem, f.Given)
-	if err != nil {
-		return nil, err
-	}
 	s.bar.Set("simplifying", progress.Unknown)
 	return problem.Prepare(s.ctx, evenly.Options{
 		Engine:         evenly.Engine(f.Engine),
 		PaperConstants: f.PaperConstants,
-		Given:          given,
+		Given:          f.given,
 		Threads:        s.Threads,
 		Memory:         int64(s.Memory) / 4 * 3, // the rest is for the problem itself and for garbage
 		Progress:       func(p evenly.Progress) { s.bar.Set(p.Stage, p.Fraction) },

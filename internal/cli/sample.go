@@ -42,7 +42,7 @@ func (c *sampleCommand) run(s *session) error {
 	if c.Format != "auto" {
 		options.Format = evenly.Format(c.Format)
 	}
-	if options.Only, err = parseOnly(problem, c.Only); err != nil {
+	if options.Only, err = parseVars("--only", problem, c.Only); err != nil {
 		return err
 	}
 	sink, err := s.open(c.Output, recordSize(problem, options))
@@ -55,7 +55,7 @@ func (c *sampleCommand) run(s *session) error {
 		return err
 	}
 	if err := prepared.WriteSamples(s.ctx, sink, options); err != nil {
-		return err
+		return c.adviseOnHidden(err)
 	}
 	guarantee, err := prepared.Guarantee(s.ctx)
 	if err != nil {

@@ -10,9 +10,9 @@ import (
 	"github.com/evenly/evenly"
 )
 
-// parseOnly finds the variables of --only, or returns nil for all.
-func parseOnly(problem *evenly.Problem, words list) ([]evenly.Var, error) {
-	return parseList("--only", words, func(item string) ([]evenly.Var, error) { return lookUp(problem, item) })
+// parseVars finds the variables that a flag names, or returns nil if it was not given.
+func parseVars(flag string, problem *evenly.Problem, words list) ([]evenly.Var, error) {
+	return parseList(flag, words, func(item string) ([]evenly.Var, error) { return lookUp(problem, item) })
 }
 
 // parseGiven finds the values of --given.

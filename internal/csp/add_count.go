@@ -10,7 +10,7 @@ import (
 // AddCount demands that between least and most of the literals are true. A literal counts as often as it is listed.
 func (p *Problem) AddCount(lits []Lit, least, most int) error {
 	for _, lit := range lits {
-		if err := p.checkVars(lit.Var()); err != nil {
+		if err := p.mention(lit.Var()); err != nil {
 			return err
 		}
 		if size := p.Domain(lit.Var()).Size(); size != 2 {
@@ -47,6 +47,7 @@ func (p *Problem) addDistinctCount(lits []Lit, least, most int) error {
 
 // AddParity demands that an odd number of the literals are true. A variable listed twice cancels.
 func (p *Problem) AddParity(lits []Lit) {
+	p.mentionAll(lits)
 	var scope []Lit
 	var negations Lit
 	for _, lit := range slices.Sorted(slices.Values(lits)) {

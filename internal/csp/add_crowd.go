@@ -11,7 +11,7 @@ import (
 
 // AddCrowd demands that no t of the variables have the same number or symbol. One counts as often as it is listed.
 func (p *Problem) AddCrowd(vars []int32, t int) error {
-	if err := p.checkVars(vars...); err != nil {
+	if err := p.mention(vars...); err != nil {
 		return err
 	}
 	_, repeats := repeated(vars)
@@ -34,7 +34,7 @@ func (p *Problem) AddCrowd(vars []int32, t int) error {
 
 // AddAllDifferent demands that no two of the variables have the same number or symbol. It adds one constraint a pair.
 func (p *Problem) AddAllDifferent(vars []int32) error {
-	if err := p.checkVars(vars...); err != nil {
+	if err := p.mention(vars...); err != nil {
 		return err
 	}
 	if _, repeats := repeated(vars); repeats || len(vars) > 2 && len(vars) > len(p.colours(vars)) {

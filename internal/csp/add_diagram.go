@@ -38,7 +38,7 @@ type form struct {
 
 // AddDiagram adds a diagram whose position i reads vars[i]. Adding one from SharedDiagram again costs only its width.
 func (p *Problem) AddDiagram(vars []int32, d *Diagram) error {
-	if err := p.checkVars(vars...); err != nil {
+	if err := p.mention(vars...); err != nil {
 		return err
 	}
 	if !slices.EqualFunc(vars, d.Sizes, func(v int32, size int) bool { return p.Domain(v).Size() == size }) {

@@ -51,7 +51,7 @@ func (p *Problem) addCheckedSum(terms []Term, least, most int64) error {
 func (p *Problem) checkTerms(terms []Term) error {
 	var total int64
 	for _, term := range terms {
-		if err := p.checkVars(term.Var); err != nil {
+		if err := p.mention(term.Var); err != nil {
 			return err
 		}
 		if size := p.Domain(term.Var).Size(); size != len(term.Scores) {

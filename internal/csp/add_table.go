@@ -10,7 +10,7 @@ import (
 
 // AddTable demands that the variables match one of the tuples or, if they are not allowed, none. Free matches any value.
 func (p *Problem) AddTable(vars []int32, tuples [][]int32, allowed bool) error {
-	if err := p.checkVars(vars...); err != nil {
+	if err := p.mention(vars...); err != nil {
 		return err
 	}
 	if err := limit.Check("cells in one table", int64(len(tuples))*int64(len(vars)), limit.TableCells); err != nil {

@@ -16,7 +16,7 @@ type userKey struct {
 // Constraints that are given the same pointer and the same domains share their preparation.
 func (p *Problem) AddUser(vars []int32, rule *kinds.UserRule) (err error) {
 	defer abort.Recover(&err)
-	if err := p.checkVars(vars...); err != nil {
+	if err := p.mention(vars...); err != nil {
 		return err
 	}
 	domains := p.DomainsOf(vars)

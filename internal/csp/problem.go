@@ -45,6 +45,7 @@ type Problem struct {
 	shared  shared
 
 	numbering numbering
+	mentioned mentions
 }
 
 // NumConstraints is the number of constraints.
@@ -132,6 +133,7 @@ func (p *Problem) AddClause(clause []Lit) {
 		clause = slices.Compact(clause)
 		for i := 1; i < len(clause); i++ {
 			if clause[i] == clause[i-1].Not() {
+				p.mentionAll(clause)
 				return
 			}
 		}

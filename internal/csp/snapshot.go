@@ -13,5 +13,6 @@ func (p *Problem) Snapshot() *Problem {
 	s.lits, s.ends, s.namers = slices.Clip(p.lits), slices.Clip(p.ends), slices.Clip(p.namers)
 	s.ruleOf, s.rules, s.ruleIDs = slices.Clip(p.ruleOf), slices.Clip(p.rules), maps.Clone(p.ruleIDs)
 	s.shared, s.numbering.irregular = shared{}, slices.Clip(p.numbering.irregular)
+	s.mentioned = slices.Clone(p.mentioned)
 	return &s
 }

@@ -42,6 +42,8 @@ type File struct {
 	Notices []input.Notice
 	// CountNotices matter to a count, and not to samples or marginals.
 	CountNotices []input.Notice
+	// UnusedNotices are about variables in no constraint.
+	UnusedNotices []input.Notice
 }
 
 type reader struct {
@@ -158,7 +160,7 @@ func readOPB(src *input.Source, options Options, file *File) error {
 }
 
 func readXCSP3(src *input.Source, _ Options, file *File) (err error) {
-	file.Problem, file.CountNotices, err = xcsp3.Read(src)
+	file.Problem, file.UnusedNotices, err = xcsp3.Read(src)
 	return err
 }
 

@@ -90,8 +90,8 @@ func TestXCSP3Names(t *testing.T) {
 	if want := strings.Fields("a g[0][1] g[0][2] g[1][1] g[1][2]"); !slices.Equal(shown, want) || file.Problem.NumVars() == len(want) {
 		t.Errorf("got %v among %d variables, want %v and a helper", shown, file.Problem.NumVars(), want)
 	}
-	if len(file.CountNotices) != 1 || !strings.HasPrefix(file.CountNotices[0].Text, `"g[1][1]" and 1 more are in no constraint`) {
-		t.Errorf("got the notices %v, want one on the unused variables", file.CountNotices)
+	if len(file.UnusedNotices) != 1 || !strings.HasPrefix(file.UnusedNotices[0].Text, `"g[1][1]" and 1 more are in no constraint`) {
+		t.Errorf("got the notices %v, want one on the unused variables", file.UnusedNotices)
 	}
 }
 

@@ -99,7 +99,8 @@ func (p *parser) variables(items []*expr.Expr, box slice) []*expr.Expr {
 	for cell := range box.eachCell() {
 		p.r.Spend(1)
 		if v, found := box.variable(cell); found {
-			items, p.r.used[v] = append(items, p.r.Variable(v)), true
+			items = append(items, p.r.Variable(v))
+			p.r.Problem.Mention(v)
 		} else if len(box.shape) == 0 {
 			p.fail("%s has no domain", input.Quote(box.cellName(cell)))
 		} else {

@@ -145,7 +145,6 @@ func (r *reader) addCells(a *array, domainOf func(cell int) *csp.Domain) {
 			}
 		}
 	}
-	r.used = append(r.used, make([]bool, r.Problem.NumVars()-len(r.used))...)
 	r.Problem.NameFrom(a.first, func(offset int) string { return a.cellName(a.cell(offset)) })
 }
 
@@ -274,25 +273,18 @@ func (r *reader) parseDomain(e *element, symbolic bool) *csp.Domain {
 	return r.SharedDomain(numbers, symbols)
 }
 
-// unusedNotices explains why a count is larger than a solver's, if it is.
+// unusedNotices explains why there are more solutions than a solver finds, if there are.
 func (r *reader) unusedNotices() []input.Notice {
-	var first, count int32
-	for v, used := range r.used {
-		if v := int32(v); !used && r.Problem.Role(v) == csp.Shown && r.Problem.Domain(v).Size() > 1 {
-			if count++; count == 1 {
-				first = v
-			}
-		}
-	}
-	if count == 0 {
+	unused := slices.DeleteFunc(r.Problem.Unused(), func(v int32) bool { return r.Problem.Domain(v).Size() == 1 })
+	if len(unused) == 0 {
 		return nil
 	}
-	which := input.Quote(r.Problem.Name(first)) + " is"
-	if count > 1 {
-		which = fmt.Sprintf("%s and %d more are", input.Quote(r.Problem.Name(first)), count-1)
+	which := input.Quote(r.Problem.Name(unused[0])) + " is"
+	if len(unused) > 1 {
+		which = fmt.Sprintf("%s and %d more are", input.Quote(r.Problem.Name(unused[0])), len(unused)-1)
 	}
 	return []input.Notice{{
 		File: r.src.Name(),
-		Text: which + " in no constraint: such variables multiply this count, though XCSP3 solvers often leave them out",
+		Text: which + " in no constraint: such variables multiply the solutions; --ignore-unused leaves them out, as XCSP3 solvers do",
 	}}
 }

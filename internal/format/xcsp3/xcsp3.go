@@ -26,7 +26,6 @@ type reader struct {
 	arrays  map[string]*array // a single variable is an array of no dimensions
 	symbols map[string]int
 	spelt   map[domainText]*csp.Domain
-	used    []bool // says which variables a constraint names
 
 	// While a template is applied: its arguments, and where those of %... start.
 	arguments []*expr.Expr
@@ -34,7 +33,7 @@ type reader struct {
 	table     *table // the present template's
 }
 
-// Read reads an instance. An objective is ignored, with a note. The notices that it returns matter only to a count.
+// Read reads an instance. An objective is ignored, with a note. The notices that it returns are about variables in no constraint.
 func Read(src *input.Source) (*csp.Problem, []input.Notice, error) {
 	r := newReader(src)
 	problem, err := r.run()
