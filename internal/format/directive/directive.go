@@ -101,8 +101,8 @@ func isCompetitionLine(keywords []string) bool {
 // IsOperand says that a word starts like a number, or is a literal such as ~x7.
 func IsOperand(word string) bool {
 	word = strings.TrimLeft(word, "+-~.")
-	if number, found := strings.CutPrefix(strings.ToLower(word), "x"); found {
-		_, ok := input.Integer([]byte(number))
+	if len(word) > 1 && word[0]|' ' == 'x' {
+		_, ok := input.Integer([]byte(word[1:]))
 		return ok
 	}
 	return word != "" && input.IsDigit(word[0])
