@@ -68,7 +68,8 @@ type Frequency struct {
 }
 
 // Audit tests anyone's samples: that each is a solution with the given values, and that together they show no bias.
-// It reads every [Format], and SPUR's, as a stream. Invalid samples and bias are findings, not errors;
+// It reads every [Format] as a stream, and those of SPUR, Smarch, WAPS and QuickSampler.
+// Invalid samples and bias are findings, not errors;
 // for a file that cannot be read, or that is for another problem, the error is an [*InputError].
 func (p *Prepared) Audit(ctx context.Context, samples io.Reader, options AuditOptions) (*Audit, error) {
 	if samples == nil {
