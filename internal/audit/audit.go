@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"math/big"
 	"math/bits"
 
@@ -36,6 +37,8 @@ type Options struct {
 	Extends func(ctx context.Context, values []int32) (bool, error)
 	// Givens is how many of the constraints, the last ones, each state a given value.
 	Givens int
+	// AlwaysSwap runs swap balance even where flips can change the samples.
+	AlwaysSwap bool
 }
 
 // ErrNoSamples says that the source was empty.
@@ -52,6 +55,7 @@ func Run(ctx context.Context, p *csp.Problem, source Source, options Options) (_
 	balance := newBalance(s)
 	frequencies := newFrequencies(s, options.Marginals)
 	repeats := newRepeats(s, options.Count, seed.Child(0))
+	swaps := &swaps{state: s, flips: balance, seed: seed.Child(math.MaxUint64), always: options.AlwaysSwap}
 	var lines [block.Lanes]int
 	for number := uint64(1); ; number++ {
 		if err := source.Read(s.Block, &lines); errors.Is(err, io.EOF) {
@@ -68,6 +72,7 @@ func Run(ctx context.Context, p *csp.Problem, source Source, options Options) (_
 		repeats.addBefore()
 		balance.add(ctx, seed.Child(number))
 		repeats.addAfter()
+		swaps.add(ctx)
 		stopIfCancelled(ctx)
 	}
 	if report.Samples == 0 {
@@ -77,7 +82,7 @@ func Run(ctx context.Context, p *csp.Problem, source Source, options Options) (_
 	if valid < report.Invalid {
 		report.Notes = append(report.Notes, "most samples are invalid, so they may be samples of another problem")
 	}
-	report.Tests = []Test{balance.test(report), frequencies.test(report, valid), repeats.test(report)}
+	report.Tests = []Test{balance.test(report), frequencies.test(report, valid), repeats.test(report), swaps.test()}
 	if valid == 0 {
 		for i := range report.Tests {
 			report.Tests[i].Detail = "there is no valid sample to test"

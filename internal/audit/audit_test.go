@@ -120,7 +120,7 @@ func TestProjectionIsNotWeighedByExtensions(t *testing.T) {
 
 func TestPower(t *testing.T) {
 	power := func(report *audit.Report) (has [3]bool) {
-		for i, test := range report.Tests {
+		for i, test := range report.Tests[:len(has)] {
 			has[i] = test.Power
 		}
 		return has

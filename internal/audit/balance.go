@@ -75,6 +75,31 @@ func (d *difference) add(sample, twin float64) {
 	}
 }
 
+func (d *difference) z() float64 { return d.sum / math.Sqrt(d.squares) }
+
+// testify adds the comparison of a score that differed at least once.
+func (d *difference) testify(e *evidence, key int) {
+	e.add(key, logSignedSumTail(d.z()), logSignedSumTail(math.Sqrt(float64(d.unequal))))
+}
+
+// testifySigns adds the comparison of two changes that are as likely as each other, and says whether either happened.
+func testifySigns(e *evidence, key int, ups, downs int64) bool {
+	if ups+downs > 0 {
+		e.add(key, logSignTail(ups, downs), float64(1-ups-downs)*math.Ln2)
+	}
+	return ups+downs > 0
+}
+
+// changed is the number of variables that flips have changed so far.
+func (b *balance) changed() (count int) {
+	for _, v := range b.movable {
+		if b.rose[v]+b.fell[v] > 0 {
+			count++
+		}
+	}
+	return count
+}
+
 // logSignedSumTail bounds the probability that terms with random signs add up to z times the root of their squares,
 // either way. It is at most 3.2 times the normal tail, whatever the terms (Bentkus and Dzindzalieva).
 func logSignedSumTail(z float64) float64 {
@@ -96,14 +121,11 @@ func (b *balance) test(report *Report) Test {
 			continue
 		}
 		n := float64(b.samples)
-		found := Score{Name: scoreName(score), Observed: d.sample / n, Expected: d.twin / n, Z: d.sum / math.Sqrt(d.squares)}
-		scored.add(len(report.Scores), logSignedSumTail(found.Z), logSignedSumTail(math.Sqrt(float64(d.unequal))))
-		report.Scores = append(report.Scores, found)
+		d.testify(&scored, len(report.Scores))
+		report.Scores = append(report.Scores, Score{Name: scoreName(score), Observed: d.sample / n, Expected: d.twin / n, Z: d.z()})
 	}
 	for _, v := range b.movable {
-		if changes := b.rose[v] + b.fell[v]; changes > 0 {
-			moved.add(int(v), logSignTail(b.rose[v], b.fell[v]), float64(1-changes)*math.Ln2)
-		}
+		testifySigns(&moved, int(v), b.rose[v], b.fell[v])
 	}
 	test := Test{Name: "flip balance", P: min(scored.p(2), moved.p(2)), Power: scored.power(2) || moved.power(2)}
 	reach := fmt.Sprintf("flips changed %d of %d variables", moved.comparisons, len(b.tested))
@@ -111,7 +133,7 @@ func (b *balance) test(report *Report) Test {
 	case len(b.movable) == 0:
 		test.Detail = "every variable shares a constraint with one that is hidden or not in the samples"
 	case moved.comparisons == 0:
-		test.Detail = "no variable could be changed on its own, as is usual in a circuit's encoding"
+		test.Detail = "no variable could be changed on its own, as is usual with fixed totals and in a circuit's encoding"
 	case !test.Power:
 		test.Detail = "too few samples; " + reach
 	case scored.comparisons > 0 && scored.p(2) <= moved.p(2):

@@ -174,7 +174,7 @@ func TestFalseAlarms(t *testing.T) {
 		}
 		truth.Marginals = func(v int32) []float64 { return marginals[v] }
 		for _, draws := range []int{3, 30, 150} {
-			var pValues [3][]float64
+			var pValues [4][]float64
 			for seed := range uint64(runs) {
 				options := truth
 				if seed%2 == 0 {

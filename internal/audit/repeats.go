@@ -18,6 +18,7 @@ const maxKept = 1 << 22
 // repeats tests how often whole samples recur.
 type repeats struct {
 	*state
+	moves string // what makes the twins
 	// counted says that the samples are whole and that logCount is known.
 	counted  bool
 	logCount float64
@@ -43,7 +44,7 @@ type record struct {
 }
 
 func newRepeats(s *state, count *big.Rat, seed coin.Seed) *repeats {
-	r := &repeats{state: s, counted: count != nil && count.Sign() > 0 && s.complete, rng: seed.Stream(), share: 1}
+	r := &repeats{state: s, moves: "flips", counted: count != nil && count.Sign() > 0 && s.complete, rng: seed.Stream(), share: 1}
 	r.mask = make([]uint64, (s.NumPlanes()+63)/64)
 	for _, v := range s.tested {
 		for plane, end := s.Span(v); plane < end; plane++ {
@@ -140,7 +141,7 @@ func (r *repeats) test(report *Report) Test {
 	detail := fmt.Sprintf("%d of %d samples repeat an earlier one", report.Repeats, samples)
 	if !r.counted {
 		found.add(0, -logUnfair(onlySample, onlyTwin), -logUnfair(max(moved-1, 0), 0))
-		detail += fmt.Sprintf("; random flips undo %d repeats and make %d", onlySample, onlyTwin)
+		detail += fmt.Sprintf("; random %s undo %d repeats and make %d", r.moves, onlySample, onlyTwin)
 	} else if samples > 0 {
 		logPossible := float64(samples-1) * slices.MinFunc(r.kept, byProbability).logP
 		found.add(0, -logUrn(r.kept, earlier), logPossible+math.Log(urns))

@@ -5,15 +5,15 @@ import "slices"
 // FalseAlarmRate bounds the probability that independent, exact samples are called biased.
 const FalseAlarmRate = 1e-3
 
-// Threshold is the share of FalseAlarmRate that each of the three tests has.
-const Threshold = FalseAlarmRate / 3
+// Threshold is the share of FalseAlarmRate that each of the four tests has.
+const Threshold = FalseAlarmRate / 4
 
 // Report is what an audit found. The tests leave out the invalid samples.
 type Report struct {
 	Samples, Invalid int64
 	// Faults describes the first few invalid samples.
 	Faults []Fault
-	// Tests is flip balance, frequencies and repeats, in that order.
+	// Tests is flip balance, frequencies, repeats and swap balance, in that order.
 	Tests []Test
 	// Notes says what could not be checked, and what was assumed.
 	Notes []string

@@ -13,13 +13,7 @@ import (
 // FlipBalance audits draws from a problem of any size. It fails if flip balance has no power there.
 func FlipBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int) {
 	t.Helper()
-	report, err := audit.Run(t.Context(), p, Draws(t.Context(), sampler, draws, 6), audit.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if report.Invalid > 0 {
-		t.Fatalf("%d draws are not solutions: %+v", report.Invalid, report.Faults[0])
-	}
+	report := auditDraws(t, p, sampler, draws, audit.Options{})
 	if !report.Tests[0].Power {
 		t.Errorf("flip balance has no power: %s", report.Tests[0].Detail)
 	}
@@ -30,11 +24,24 @@ func FlipBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int
 		}
 	}
 	t.Logf("the largest |z| is %.1f, in %d draws", worst, draws)
+}
+
+// auditDraws fails if a draw is not a solution, or if any of the audit's tests finds a bias.
+func auditDraws(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int, options audit.Options) *audit.Report {
+	t.Helper()
+	report, err := audit.Run(t.Context(), p, Draws(t.Context(), sampler, draws, 6), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if report.Invalid > 0 {
+		t.Fatalf("%d draws are not solutions: %+v", report.Invalid, report.Faults[0])
+	}
 	for _, test := range report.Tests {
 		if test.P < alarmP {
 			t.Errorf("%s has p = %.2g: %s", test.Name, test.P, test.Detail)
 		}
 	}
+	return report
 }
 
 // leastDraws gives flip balance power.
