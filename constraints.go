@@ -11,7 +11,7 @@ import (
 
 // state ends one of the user's constraints, and keeps the error in adding it.
 func (p *Problem) state(method string, err error) {
-	if number := p.csp.EndStatement(); err != nil {
+	if number := p.csp.EndStatement(0); err != nil {
 		p.fail(usage("constraint %d (%s): %w", number, method, err))
 	}
 }
@@ -216,6 +216,7 @@ func (p *Problem) Require(rule *Rule, vars ...Var) {
 		if rule == nil {
 			return usage("the rule is nil")
 		}
+		p.csp.NameStatement(rule.Name)
 		if p.weightsFinal == nil {
 			p.weightsFinal = map[int32]bool{}
 		}

@@ -116,7 +116,7 @@ func (check *validity) pinsOf(lane int) []int32 {
 func (check *validity) describe(c int32, lane int) string {
 	scope := check.problem.Scope(c)
 	if len(scope) == 0 {
-		return fmt.Sprintf("constraint %d can never hold", check.problem.Statement(c))
+		return fmt.Sprintf("%v can never hold", check.problem.Statement(c))
 	}
 	if c >= check.firstGiven {
 		return check.assignment(scope[0].Var(), lane) + " disagrees with the given values"
@@ -133,9 +133,9 @@ func (check *validity) describe(c int32, lane int) string {
 		words = append(words, fmt.Sprintf("and %d more", len(scope)-len(words)))
 	}
 	if check.problem.IsClause(c) {
-		return fmt.Sprintf("constraint %d fails: the clause (%s) is false", check.problem.Statement(c), strings.Join(words, " "))
+		return fmt.Sprintf("%v fails: the clause (%s) is false", check.problem.Statement(c), strings.Join(words, " "))
 	}
-	return fmt.Sprintf("constraint %d fails with %s", check.problem.Statement(c), strings.Join(words, ", "))
+	return fmt.Sprintf("%v fails with %s", check.problem.Statement(c), strings.Join(words, ", "))
 }
 
 func (check *validity) assignment(v int32, lane int) string {

@@ -4,6 +4,7 @@ package colouring
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
@@ -17,7 +18,7 @@ func Is(p *csp.Problem) bool {
 		return false
 	}
 	for c := range int32(p.NumConstraints()) {
-		if _, crowd := p.Rule(c).(kinds.Crowd); !crowd {
+		if !blindToColours(p.Rule(c)) {
 			return false
 		}
 	}
@@ -29,9 +30,21 @@ func Is(p *csp.Problem) bool {
 	return true
 }
 
+func blindToColours(rule csp.Rule) bool {
+	if whole, ok := rule.(*kinds.Cardinality); ok {
+		return whole.Distinct && !slices.ContainsFunc(whole.Colours, func(row []int32) bool { return &row[0] != &whole.Colours[0][0] })
+	}
+	_, crowd := rule.(kinds.Crowd)
+	return crowd
+}
+
 // Least finds the least number of colours with which the repair engine takes a colouring, or 0 if none will do.
 // It halves an interval, so it takes more colours never to hurt. The answer itself has always been tried.
 func Least(ctx context.Context, p *csp.Problem) (int, error) {
+	p, err := p.Spelt()
+	if err != nil {
+		return 0, err
+	}
 	tooFew, enough := 1, limit.DomainSize+1
 	for tooFew+1 < enough {
 		colours := min(4*tooFew, (tooFew+enough)/2)

@@ -20,9 +20,9 @@ func (p *Problem) AddCount(lits []Lit, least, most int) error {
 	if !RepeatsVariable(lits) {
 		return p.addDistinctCount(lits, least, most)
 	}
-	terms, scores := make([]Term, len(lits)), [2][]int64{{0, 1}, {1, 0}}
+	terms := make([]Term, len(lits))
 	for i, lit := range lits {
-		terms[i] = Term{lit.Var(), scores[lit.Sign()]}
+		terms[i] = Term{lit.Var(), literalScores[lit.Sign()]}
 	}
 	return p.AddSum(terms, int64(least), int64(most))
 }

@@ -32,28 +32,6 @@ func (p *Problem) AddCrowd(vars []int32, t int) error {
 	return p.addOn(kinds.Crowd{T: int32(t)}, vars)
 }
 
-// AddAllDifferent demands that no two of the variables have the same number or symbol. It adds one constraint a pair.
-func (p *Problem) AddAllDifferent(vars []int32) error {
-	if err := p.mention(vars...); err != nil {
-		return err
-	}
-	if _, repeats := repeated(vars); repeats || len(vars) > 2 && len(vars) > len(p.colours(vars)) {
-		return p.addVerdict(false)
-	}
-	pairs := int64(len(vars)) * int64(len(vars)-1) / 2
-	if err := limit.Check("pairs in one all-different", pairs, limit.TableCells/2); err != nil {
-		return err
-	}
-	for i, v := range vars {
-		for _, other := range vars[i+1:] {
-			if err := p.addUnequal(v, other); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 func (p *Problem) addUnequal(a, b int32) error {
 	vars, domains := []int32{a, b}, [2]*Domain{p.Domain(a), p.Domain(b)}
 	if sameValues(domains[0], domains[1]) {

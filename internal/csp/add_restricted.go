@@ -33,6 +33,10 @@ func (p *Problem) AddRestricted(rule Rule, scope []Lit, pins []int32) error {
 		return nil
 	case *kinds.Sum:
 		return p.addRestrictedSum(r, scope, pins)
+	case *kinds.Cardinality:
+		if !negated {
+			return p.addRestrictedCardinality(r, vars, pins)
+		}
 	case kinds.Crowd:
 		if !negated {
 			return p.addRestrictedCrowd(r, vars, pins)

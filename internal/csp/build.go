@@ -23,6 +23,7 @@ type shared struct {
 	users      map[userKey]Rule
 	narrowed   map[narrowing]*Domain
 	restricted map[restriction]Rule
+	counted    map[string]*kinds.Cardinality
 }
 
 // remember returns the value stored under a key, making and storing it the first time.

@@ -47,6 +47,34 @@ func TestBuildersKeepTheMeaning(t *testing.T) {
 	})
 }
 
+func TestSpellingOutKeepsTheMeaning(t *testing.T) {
+	eachKind(t, 600, func(t *testing.T, m *csptest.Model) {
+		m.EndStatement(7)
+		m.Add("different")
+		m.EndStatement(9)
+		spelt, err := m.Spelt()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if spelt.NumLiterals() > m.SpeltLiterals() {
+			t.Errorf("%d literals, but at most %d were foreseen", spelt.NumLiterals(), m.SpeltLiterals())
+		}
+		for c := range int32(spelt.NumConstraints()) {
+			if _, whole := spelt.Rule(c).(*kinds.Cardinality); whole {
+				t.Errorf("constraint %d is still whole", c)
+			}
+		}
+		for assignment := range csptest.All(m.Problem) {
+			c, found := spelt.FirstViolated(assignment)
+			stated, _ := m.FirstViolated(assignment)
+			if found == m.Holds(assignment) || found && spelt.Statement(c) != m.Statement(stated) {
+				t.Errorf("at %v: violated = %v, by constraint %d", assignment, found, c)
+				return
+			}
+		}
+	})
+}
+
 func TestRulesAgreeWithEnumeration(t *testing.T) {
 	eachKind(t, 400, func(t *testing.T, m *csptest.Model) {
 		for c := range int32(min(m.NumConstraints(), 2)) {
@@ -106,7 +134,8 @@ func checkRule(t *testing.T, m *csptest.Model, rule csp.Rule, domains []*csp.Dom
 		checkNarrow(t, m, narrower, domains)
 	}
 	odds, err := rule.Odds(domains)
-	if _, black := rule.(rules.Oracle); black || rule == (kinds.Parity{}) {
+	_, whole := rule.(*kinds.Cardinality)
+	if _, black := rule.(rules.Oracle); black || whole || rule == (kinds.Parity{}) {
 		if !errors.Is(err, rules.ErrNoOdds) {
 			t.Errorf("%#v has odds", rule)
 		}

@@ -44,8 +44,8 @@ type Problem struct {
 	ruleIDs map[Rule]int32
 	shared  shared
 
-	numbering numbering
-	mentioned mentions
+	statements statements
+	mentioned  mentions
 }
 
 // NumConstraints is the number of constraints.

@@ -12,7 +12,7 @@ func (p *Problem) Snapshot() *Problem {
 	s.domainOf, s.names, s.roles = slices.Clone(p.domainOf), slices.Clone(p.names), slices.Clone(p.roles)
 	s.lits, s.ends, s.namers = slices.Clip(p.lits), slices.Clip(p.ends), slices.Clip(p.namers)
 	s.ruleOf, s.rules, s.ruleIDs = slices.Clip(p.ruleOf), slices.Clip(p.rules), maps.Clone(p.ruleIDs)
-	s.shared, s.numbering.irregular = shared{}, slices.Clip(p.numbering.irregular)
+	s.shared, s.statements = shared{}, p.statements.snapshot()
 	s.mentioned = slices.Clone(p.mentioned)
 	return &s
 }

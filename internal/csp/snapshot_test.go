@@ -10,13 +10,15 @@ import (
 func TestStatementsThatMakeNoneOrMany(t *testing.T) {
 	var p Problem
 	p.AddBooleans(1)
-	var want, got []int
+	var want, got []Statement
+	lines, names := []int{3, 4, 4, 9, 10, 11, 0, 0, 12}, map[int]string{3: "balance"}
 	for number, constraints := range []int{1, 0, 0, 3, 1, 1, 0, 1, 2} {
 		for range constraints {
 			p.AddClause([]Lit{Pos(0)})
-			want = append(want, number+1)
+			want = append(want, Statement{number + 1, lines[number], names[number]})
 		}
-		p.EndStatement()
+		p.NameStatement(names[number])
+		p.EndStatement(lines[number])
 	}
 	for c := range int32(p.NumConstraints()) {
 		got = append(got, p.Statement(c))

@@ -5,6 +5,7 @@ package encode
 import (
 	"math/big"
 
+	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
@@ -79,7 +80,7 @@ func newEncoder(p *csp.Problem, shown cnf.Role, m *meter.Meter) *encoder {
 
 // constraints encodes all but the XOR constraints.
 func (e *encoder) constraints(diagrams Diagrams) {
-	e.diagrams = diagrams
+	e.diagrams, e.problem = diagrams, Spell(e.problem, e.meter)
 	e.meter.Spend(8 * e.problem.NumLiterals())
 	for v := range int32(e.problem.NumVars()) {
 		if values := e.Values(v); len(values) > 2 {
@@ -154,4 +155,15 @@ func (e *encoder) gather(lits []cnf.Lit) {
 			e.Cluster[v] = e.Cluster[first]
 		}
 	}
+}
+
+// Spell is p with its all-differents and cardinalities spelt out. It ends through package abort if they are too large.
+func Spell(p *csp.Problem, m *meter.Meter) *csp.Problem {
+	const stepsPerLiteral = 30
+	m.Spend(stepsPerLiteral * (p.SpeltLiterals() - p.NumLiterals()))
+	spelt, err := p.Spelt()
+	if err != nil {
+		abort.With(err)
+	}
+	return spelt
 }

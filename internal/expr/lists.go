@@ -1,5 +1,7 @@
 package expr
 
+import "github.com/evenly/evenly/internal/csp"
+
 // The constraints on lists take items that are defined: see Compiler.Defined.
 
 // PostChain demands a relation between each item and the next.
@@ -12,7 +14,7 @@ func (c *Compiler) PostChain(relation Relation, items []*Expr) {
 // PostAllDifferent demands that no two items have the same value, unless it is exempt.
 func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
 	if vars, plain := plainVariables(items); plain && len(exempt) == 0 {
-		c.Spend(len(vars) * len(vars))
+		c.Spend(len(vars))
 		check(c.Problem.AddAllDifferent(vars))
 		return
 	}
@@ -20,6 +22,34 @@ func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
 		items = Map(items, c.flatten)
 	}
 	eachPair(items, func(a, b *Expr) { c.post(or(not(equal(a, b)), among(a, exempt))) })
+}
+
+// PostCardinality demands that each value occurs among the items as often as wanted, which is a number or a range.
+func (c *Compiler) PostCardinality(items, values, wanted []*Expr) {
+	vars, plain := plainVariables(items)
+	if quotas, constant := quotasOf(values, wanted); plain && constant && len(items) > 0 && !items[0].symbolic {
+		c.Spend(len(items) * len(values))
+		check(c.Problem.AddCardinality(vars, quotas))
+		return
+	}
+	for i := range values {
+		c.Post(In(c.Occurrences(items, values[i:i+1]), Set(wanted[i])))
+	}
+}
+
+// quotasOf says how often each value is wanted, if all that is given by constants.
+func quotasOf(values, wanted []*Expr) (quotas []csp.Quota, constant bool) {
+	isNumber := func(e *Expr) bool { return e.op == opConstant && !e.symbolic }
+	for i, value := range values {
+		least, most, isRange := wanted[i].AsRange()
+		if !isNumber(value) || !isRange && !isNumber(wanted[i]) {
+			return nil, false
+		} else if !isRange {
+			least, most = wanted[i].low, wanted[i].low
+		}
+		quotas = append(quotas, csp.Quota{Number: int(value.low), Least: int(least), Most: int(most)})
+	}
+	return quotas, true
 }
 
 // PostListsDiffer is PostAllDifferent for lists, all of one length.

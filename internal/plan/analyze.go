@@ -102,7 +102,7 @@ func (p *Plan) measureBoth(ctx context.Context, w *whole, a *Analysis) (err erro
 // measure links the problem unless its network is given.
 func measure(ctx context.Context, problem *csp.Problem, network *csp.Network) (_ lemma.Parameters, err error) {
 	if network == nil {
-		if network, err = csp.Link(ctx, weighable(problem)); err != nil {
+		if network, err = csp.Link(ctx, speltIfModest(weighable(problem))); err != nil {
 			return lemma.Parameters{}, err
 		}
 	}
@@ -136,4 +136,15 @@ func shares(parts []simplify.Part, engineOf []Engine) []Share {
 		share.Constraints += int(size.Constraints)
 	}
 	return slices.DeleteFunc(all, func(share Share) bool { return share.Parts == 0 })
+}
+
+// speltIfModest is the problem spelt out, unless that is too large to be worth it.
+func speltIfModest(problem *csp.Problem) *csp.Problem {
+	const mostAdded = 1 << 24
+	if problem.SpeltLiterals()-problem.NumLiterals() <= mostAdded {
+		if spelt, err := problem.Spelt(); err == nil {
+			return spelt
+		}
+	}
+	return problem
 }

@@ -24,6 +24,7 @@ func (p *Plan) Audit(ctx context.Context, source audit.Source) (*audit.Report, e
 		return nil, err
 	}
 	options.Givens = problem.NumConstraints() - p.problem.NumConstraints()
+	problem = speltIfModest(problem)
 	var extender *exact.Extender
 	options.Extends = func(ctx context.Context, pins []int32) (_ bool, err error) {
 		if extender == nil {

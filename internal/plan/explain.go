@@ -101,7 +101,7 @@ func (p *Plan) explainConflict(conflict *simplify.Conflict) error {
 	}
 	switch {
 	case conflict.Constraint != simplify.None && !ofGiven:
-		return fmt.Errorf("%w: constraint %d (%s) cannot hold", subject,
+		return fmt.Errorf("%w: %v (%s) cannot hold", subject,
 			p.problem.Statement(conflict.Constraint), p.describe(conflict.Constraint))
 	case conflict.Var == simplify.None:
 		return subject

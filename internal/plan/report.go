@@ -52,7 +52,7 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 		return report, nil
 	}
 	defer func() { report.Advice = p.advice(&report, part) }()
-	if g.network, err = csp.Link(ctx, g.Problem); err != nil {
+	if g.network, err = csp.LinkSpelt(ctx, g.Problem); err != nil {
 		return report, err
 	}
 	obstacle := r.obstacles[part]
@@ -79,8 +79,8 @@ func (p *Plan) diagnose(ctx context.Context, g *group, obstacle error, report *R
 		}
 	}
 	for _, c := range lemma.Blame(g.network, caps, 4*mostCulprits) {
-		origin := g.Origin(c)
-		number := p.problem.Statement(origin)
+		origin := g.Origin(g.network.Stated(c))
+		number := p.problem.Statement(origin).Number
 		listed := slices.ContainsFunc(report.Blame, func(other Culprit) bool { return other.Number == number })
 		if !listed && len(report.Blame) < mostCulprits && caps[g.network.ShapeIndex(c)] > 0 {
 			report.Blame = append(report.Blame, Culprit{number, p.describe(origin), violation(g.network, c), neighbours(g.network, c)})

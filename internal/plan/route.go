@@ -96,7 +96,7 @@ func (p *Plan) offer(ctx context.Context, r *routing, to Engine, parts []int32) 
 			return nil
 		}
 		for _, refusal := range refusals {
-			r.obstacles[p.partOfConstraint(g, refusal.Constraint)] = refusal.Reason
+			r.obstacles[p.partOfConstraint(g, g.network.Stated(refusal.Constraint))] = refusal.Reason
 		}
 		parts = slices.DeleteFunc(parts, func(part int32) bool { return r.obstacles[part] != nil })
 		if offers == mostOffers && len(parts) > 1 {
@@ -113,7 +113,7 @@ func (p *Plan) offer(ctx context.Context, r *routing, to Engine, parts []int32) 
 
 // prepareLocal sets the group's sampler, or says which constraints stand in the way.
 func (p *Plan) prepareLocal(ctx context.Context, g *group) (_ []repair.RefusedPart, err error) {
-	if g.network, err = csp.Link(ctx, g.Problem); err != nil {
+	if g.network, err = csp.LinkSpelt(ctx, g.Problem); err != nil {
 		return nil, err
 	}
 	if g.engine == Repair {
@@ -144,7 +144,7 @@ func (p *Plan) certifyHidden(ctx context.Context, r *routing, parts []int32) (op
 	if err != nil {
 		return nil, err
 	}
-	network, err := csp.Link(ctx, g.Problem)
+	network, err := csp.LinkSpelt(ctx, g.Problem)
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +158,7 @@ func (p *Plan) certifyHidden(ctx context.Context, r *routing, parts []int32) (op
 	}
 	doubtful := map[int32]bool{}
 	for _, c := range certificate.Refused {
-		doubtful[p.partOfConstraint(g, c)] = true
+		doubtful[p.partOfConstraint(g, network.Stated(c))] = true
 	}
 	for _, part := range parts {
 		if doubtful[part] {

@@ -1,5 +1,5 @@
 // Package simplify applies given values, propagates, drops constraints that are satisfied or repeated,
-// and splits what is left into independent parts. The solutions and their weights stay as they were.
+// joins the halves of ranges, and splits what is left into independent parts. The solutions and their weights stay as they were.
 //
 // A problem that needs none of it, as most large sparse ones do, costs a few passes and is not copied.
 package simplify
@@ -48,10 +48,11 @@ type Result struct {
 	// Parts are the sets of variables that constraints connect, in order of their least variable.
 	Parts []Part
 
-	fixed    fixings
-	numFixed int
-	origin   []int32 // nil if the constraints are the input's
-	partOf   []int32 // counted from 1; it stops after the last variable that is in a constraint
+	fixed     fixings
+	numFixed  int
+	origin    []int32 // nil if the constraints are the input's
+	otherHalf map[int32]int32
+	partOf    []int32 // counted from 1; it stops after the last variable that is in a constraint
 
 	indexOnce sync.Once
 	index     partIndex
@@ -72,6 +73,7 @@ func Run(ctx context.Context, p *csp.Problem, given []Given) (_ *Result, err err
 	r := &Result{fixed: state.fixed, numFixed: len(state.trail)}
 	r.Problem, r.origin = state.residual()
 	r.dropRepeats(clock)
+	r.joinRanges(clock)
 	r.split(clock)
 	return r, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"math/big"
 	"runtime"
 	"slices"
@@ -254,5 +255,45 @@ func BenchmarkMillionVariables(b *testing.B) {
 				run(b, p, given...)
 			}
 		})
+	}
+}
+
+func TestTheHalvesOfARangeAreJoined(t *testing.T) {
+	joined, refuted := 0, 0
+	for seed := range uint64(1500) {
+		m := csptest.New(seed)
+		var terms []csp.Term
+		for v := range int32(m.NumVars()) {
+			terms = append(terms, csp.Term{Var: v})
+			for range m.Domain(v).Size() {
+				terms[v].Scores = append(terms[v].Scores, m.Int64N(1+int64(seed%4)))
+			}
+		}
+		least := m.Int64N(2 + int64(len(terms))*int64(seed%4)/2)
+		lower := m.AddSum(terms, least, math.MaxInt64)
+		slices.Reverse(terms)
+		if err := errors.Join(lower, m.AddSum(terms, math.MinInt64, least+m.Int64N(3)-1)); err != nil {
+			t.Fatal(err)
+		}
+		want := law(m.Problem, func(assignment []int32) bool {
+			_, violated := m.FirstViolated(assignment)
+			return !violated
+		})
+		r, err := simplify.Run(t.Context(), m.Problem, nil)
+		if err != nil {
+			if refuted++; len(want) > 0 {
+				t.Fatalf("seed %d: %v, wrongly", seed, err)
+			}
+			continue
+		}
+		if got := law(r.Problem, solves(t, r)); !maps.Equal(got, want) {
+			t.Fatalf("seed %d: law %v, want %v", seed, got, want)
+		}
+		if other, found := r.OtherHalf(0); found && other == 1 && r.Problem.NumConstraints() == 1 {
+			joined++
+		}
+	}
+	if joined < 50 || refuted < 50 {
+		t.Errorf("only %d ranges were joined and %d refuted", joined, refuted)
 	}
 }

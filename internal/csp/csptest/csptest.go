@@ -105,7 +105,7 @@ func must(err error) {
 
 // Kinds names what Add can add.
 func Kinds() []string {
-	return []string{"clause", "count", "parity", "sum", "crowd", "different", "table", "diagram", "custom", "black box"}
+	return []string{"clause", "count", "parity", "sum", "crowd", "different", "cardinality", "table", "diagram", "custom", "black box"}
 }
 
 // scope picks variables; now and then one twice, if that is allowed.
@@ -131,6 +131,8 @@ func (m *Model) Add(kind string) {
 		holds = m.addSum(vars)
 	case "crowd", "different":
 		holds = m.addCrowd(kind, vars)
+	case "cardinality":
+		holds = m.addCardinality(vars)
 	case "table":
 		holds = m.addTable(vars)
 	default:
@@ -211,6 +213,22 @@ func (m *Model) addCrowd(kind string, vars []int32) func([]int32) bool {
 			}
 		}
 		return true
+	}
+}
+
+func (m *Model) addCardinality(vars []int32) func([]int32) bool {
+	var quotas []csp.Quota
+	for range m.IntN(4) {
+		least := m.IntN(len(vars)/2+2) - 1
+		quotas = append(quotas, csp.Quota{Number: m.IntN(4), Least: least, Most: least + m.IntN(3)})
+	}
+	must(m.AddCardinality(vars, quotas))
+	return func(values []int32) bool {
+		counts := map[int]int{}
+		for position, value := range values {
+			counts[m.Domain(vars[position]).Numbers[value]]++
+		}
+		return !slices.ContainsFunc(quotas, func(q csp.Quota) bool { return counts[q.Number] < q.Least || counts[q.Number] > q.Most })
 	}
 }
 

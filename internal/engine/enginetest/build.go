@@ -47,7 +47,9 @@ func (f family) build(vars int, drafts []draft) *csp.Problem {
 	for _, d := range drafts {
 		must(f.add(p, d.vars, rand.New(rand.NewPCG(d.seed, 0))))
 	}
-	return p
+	spelt, err := p.Spelt()
+	must(err)
+	return spelt
 }
 
 func (f family) largestDomain() int {

@@ -82,7 +82,7 @@ func Compile(ctx context.Context, p *csp.Problem, options Options) (_ *Compiled,
 	defer abort.Recover(&err)
 	options.CountOnly = options.CountOnly && !options.Marginals
 	m := meter.New(ctx, options.Steps, options.Memory)
-	return &Compiled{p, options, race(entrants(p, options, m), options, m)}, nil
+	return &Compiled{p, options, race(entrants(encode.Spell(p, m), options, m), options, m)}, nil
 }
 
 // entrants lists the ways to compile p that may be the quickest.

@@ -155,7 +155,7 @@ func (p *parser) add(scope []csp.Lit) error {
 	if err != nil {
 		return p.src.Errorf("%w", err)
 	}
-	p.problem.EndStatement()
+	p.problem.EndStatement(p.src.Line())
 	p.kind = clause
 	return nil
 }

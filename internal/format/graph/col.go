@@ -109,7 +109,7 @@ func (p *colParser) edge() error {
 			return err
 		}
 	}
-	p.problem.EndStatement()
+	p.problem.EndStatement(p.src.Line())
 	word := p.src.Word()
 	if word != nil && isNumber(word) {
 		p.weights.Add(p.src.Line())

@@ -81,7 +81,7 @@ func (p *hmetisParser) hyperedge() error {
 		}
 	}
 	p.edges++
-	defer p.problem.EndStatement()
+	defer p.problem.EndStatement(p.src.Line())
 	return p.add(p.edge)
 }
 

@@ -158,7 +158,7 @@ func ReadMETIS(src *input.Source, options Options) (*csp.Problem, error) {
 			if err := c.add([]csp.Lit{csp.Pos(int32(v)), csp.Pos(u)}); err != nil {
 				return nil, err
 			}
-			c.problem.EndStatement()
+			c.problem.EndStatement(0)
 		}
 	}
 	return c.finish("self-loops"), src.Interrupted()

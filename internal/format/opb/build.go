@@ -41,7 +41,8 @@ func (p *parser) addConstraints(problem *csp.Problem) error {
 		if err := b.add(r, p.lits[start:r.end], p.coefficients[start:r.end]); err != nil {
 			return p.src.ErrorAt(r.line, "%w", err)
 		}
-		problem.EndStatement()
+		problem.NameStatement(r.label)
+		problem.EndStatement(r.line)
 		start = r.end
 	}
 	p.addXORs(problem, math.MaxInt)
@@ -56,7 +57,7 @@ func (p *parser) addXORs(problem *csp.Problem, line int) {
 			x.lits[0] = x.lits[0].Not()
 		}
 		problem.AddParity(x.lits)
-		problem.EndStatement()
+		problem.EndStatement(x.line)
 	}
 }
 

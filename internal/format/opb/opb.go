@@ -69,7 +69,9 @@ func (p *parser) checkCount() {
 }
 
 func (p *parser) statement() error {
+	label := ""
 	for p.kind == labelToken {
+		label = strings.Trim(string(p.text), "@:")
 		switch strings.ToLower(string(p.text)) {
 		case "min:", "max:":
 			return p.objective()
@@ -85,7 +87,7 @@ func (p *parser) statement() error {
 	if p.is('[') {
 		return p.src.Errorf(`soft constraints (WBO) are not supported: expected a constraint without "[weight]"`)
 	}
-	r := row{line: p.src.Line(), band: band{least: math.MinInt64, most: math.MaxInt64}}
+	r := row{line: p.src.Line(), label: label, band: band{least: math.MinInt64, most: math.MaxInt64}}
 	p.pending = p.pending[:0]
 	if p.kind == literalToken {
 		if err := p.guardsOrTerm(&r); err != nil {

@@ -22,6 +22,7 @@ type row struct {
 	end int
 	band
 	line    int
+	label   string
 	arrow   arrow
 	guarded int32 // how many of the literals stand before the arrow
 }

@@ -52,9 +52,7 @@ func (r *reader) occur(items, values, wanted []*expr.Expr, occurs *element, clos
 		fail("<cardinality> has %d numbers of occurrences: expected %d, one for each value", given, needed)
 	}
 	values, wanted = paired(values, wanted, occurs, never)
-	for i := range values {
-		r.Post(expr.In(r.Occurrences(items, values[i:i+1]), expr.Set(wanted[i])))
-	}
+	r.PostCardinality(items, values, wanted)
 	if closed {
 		for _, item := range items {
 			r.Spend(len(values))

@@ -160,7 +160,8 @@ func (r *reader) apply(t template, line int, arguments []*expr.Expr) {
 	r.Spend(len(arguments) + 100)
 	t.add(r, t.element)
 	r.arguments, r.restFrom = nil, 0
-	r.Problem.EndStatement()
+	r.Problem.NameStatement(t.attribute("id"))
+	r.Problem.EndStatement(line)
 }
 
 func (r *reader) group(group *element) {
