@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"math"
 	"math/rand/v2"
@@ -297,4 +298,38 @@ func ExampleReachError() {
 	// Output:
 	// It has no certificate: its constraints fail too often, or overlap too much, for the local lemma.
 	// Most to blame: clause -Electric -Manual
+}
+
+func ExamplePrepared_List() {
+	ctx := context.Background()
+	var p evenly.Problem
+	p.AllDifferent(p.Int("first", 1, 2), p.Int("second", 1, 3))
+	prepared, err := p.Prepare(ctx, evenly.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for solution, err := range prepared.List(ctx, evenly.ListOptions{}) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(solution.Values())
+	}
+	// Unordered output:
+	// [1 2]
+	// [1 3]
+	// [2 1]
+	// [2 3]
+}
+
+func ExamplePrepared_WriteDistinct() {
+	ctx := context.Background()
+	var p evenly.Problem
+	p.Clause(p.Bool("tea").True(), p.Bool("coffee").True())
+	prepared, err := p.Prepare(ctx, evenly.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// There are fewer solutions than are asked for, so each comes once.
+	fmt.Println(prepared.WriteDistinct(ctx, io.Discard, evenly.SampleOptions{Seed: 7, Count: 10}))
+	// Output: 3 <nil>
 }

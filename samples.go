@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -54,37 +55,63 @@ func (p *Prepared) sampleColumns(options SampleOptions) ([]int32, error) {
 // Samples yields independent solutions, each drawn in proportion to its weight. An error comes last, with a zero Sample.
 // To draw until you break, set Count to math.MaxInt.
 func (p *Prepared) Samples(ctx context.Context, options SampleOptions) iter.Seq2[Sample, error] {
+	columns, err := p.sampleColumns(options)
+	return p.samplesOf(columns, err, options.First, p.watched("sampling", options.Count, func(yield func(*block.Block, error) bool) {
+		if selection, err := p.plan.Select(ctx, columns); err != nil {
+			yield(nil, err)
+		} else {
+			selection.Blocks(ctx, coin.NewSeed(options.Seed), uint64(options.First), uint64(options.Count))(yield)
+		}
+	}))
+}
+
+// blocks yields new blocks with a solution in each wanted lane. An error comes last.
+type blocks = iter.Seq2[*block.Block, error]
+
+// watched reports the progress towards a total, which is 0 if it is not known.
+func (p *Prepared) watched(stage string, total int, all blocks) blocks {
+	return func(yield func(*block.Block, error) bool) {
+		done := 0
+		for b, err := range all {
+			if !yield(b, err) || err != nil {
+				return
+			}
+			fraction := -1.0
+			if done += bits.OnesCount64(b.Wanted); total > 0 {
+				fraction = float64(done) / float64(total)
+			}
+			p.plan.Progress(stage, fraction)
+		}
+	}
+}
+
+// samplesOf takes blocks apart, and numbers their samples from first. If the options were wrong, it yields only that error.
+func (p *Prepared) samplesOf(columns []int32, wrong error, first int, all blocks) iter.Seq2[Sample, error] {
 	return func(yield func(Sample, error) bool) {
-		if err := p.eachSample(ctx, options, yield); err != nil {
+		err := wrong
+		if err == nil {
+			err = (&sampleSource{Prepared: p, columns: columns}).each(first, all, yield)
+		}
+		if err != nil {
 			yield(Sample{}, public(err))
 		}
 	}
 }
 
-func (p *Prepared) eachSample(ctx context.Context, options SampleOptions, yield func(Sample, error) bool) error {
-	columns, err := p.sampleColumns(options)
-	if err != nil {
-		return err
-	}
-	selection, err := p.plan.Select(ctx, columns)
-	if err != nil {
-		return err
-	}
-	source, index := &sampleSource{Prepared: p, columns: columns}, options.First
-	for b, err := range selection.Blocks(ctx, coin.NewSeed(options.Seed), uint64(options.First), uint64(options.Count)) {
+func (s *sampleSource) each(index int, all blocks, yield func(Sample, error) bool) error {
+	for b, err := range all {
 		if err != nil {
 			return err
 		}
-		for range block.EachLane(b.Wanted) {
-			if !yield(Sample{source, b, index}, nil) {
+		for lane := range block.EachLane(b.Wanted) {
+			if !yield(Sample{s, b, lane, index}, nil) {
 				return nil
 			}
-			if misuse := source.misuse.Load(); misuse != nil {
+			if misuse := s.misuse.Load(); misuse != nil {
 				return *misuse
 			}
 			index++
 		}
-		p.plan.Progress("sampling", float64(index-options.First)/float64(options.Count))
 	}
 	return nil
 }
@@ -95,15 +122,10 @@ func (p *Prepared) WriteSamples(ctx context.Context, w io.Writer, options Sample
 	columns, err := p.sampleColumns(options)
 	if err != nil {
 		return err
-	} else if w == nil {
-		return usage("the writer is nil")
 	}
-	if dimacs := options.Format == DIMACS || options.Format == "" && p.problem.AllBoolean(); dimacs && len(options.Only) > 0 {
-		slices.Sort(columns)
-	}
-	encoder, err := samples.NewEncoder(samples.Format(options.Format), &p.problem.Variables, columns)
+	encoder, err := p.newEncoder(w, options.Format, columns)
 	if err != nil {
-		return public(err)
+		return err
 	}
 	selection, err := p.plan.Select(ctx, columns)
 	if err != nil {
@@ -119,6 +141,18 @@ func (p *Prepared) WriteSamples(ctx context.Context, w io.Writer, options Sample
 		NewFiller: func() samples.Filler { return fill },
 		Progress:  func(written uint64) { p.plan.Progress("sampling", float64(written)/float64(options.Count)) },
 	}))
+}
+
+// newEncoder sorts the columns if the format needs that.
+func (p *Prepared) newEncoder(w io.Writer, format Format, columns []int32) (*samples.Encoder, error) {
+	if w == nil {
+		return nil, usage("the writer is nil")
+	}
+	if dimacs := format == DIMACS || format == "" && p.problem.AllBoolean(); dimacs && !slices.IsSorted(columns) {
+		slices.Sort(columns)
+	}
+	encoder, err := samples.NewEncoder(samples.Format(format), &p.problem.Variables, columns)
+	return encoder, public(err)
 }
 
 // Guarantee is what samples promise.
@@ -140,9 +174,9 @@ func (p *Prepared) Guarantee(ctx context.Context) (Guarantee, error) {
 // Asking about a variable that it does not have gives a zero answer. [Sample.Err] then reports the wrong use,
 // and so does the iteration that the sample came from.
 type Sample struct {
-	source *sampleSource
-	block  *block.Block
-	index  int
+	source      *sampleSource
+	block       *block.Block
+	lane, index int
 }
 
 // sampleSource is what the samples of one iteration share.
@@ -154,7 +188,7 @@ type sampleSource struct {
 	misuse   atomic.Pointer[error]
 }
 
-// Index is the sample's place in its seed's sequence, from 0.
+// Index is the sample's place in its seed's sequence, or in a list, from 0.
 func (s Sample) Index() int { return s.index }
 
 // Values lists the values of the variables in [SampleOptions.Only], or else of those in [Problem.Vars].
@@ -164,7 +198,7 @@ func (s Sample) Values() []int {
 	}
 	values := make([]int, len(s.source.columns))
 	for column, v := range s.source.columns {
-		values[column] = s.source.problem.Domain(v).Numbers[s.block.Get(int32(column), s.index%block.Lanes)]
+		values[column] = s.source.problem.Domain(v).Numbers[s.block.Get(int32(column), s.lane)]
 	}
 	return values
 }
@@ -215,7 +249,7 @@ func (s Sample) get(v Var) (value int32, has bool) {
 	if !has {
 		return 0, s.source.allows(usage("variable %s is not in the sample", s.source.problem.Name(v.index)))
 	}
-	return s.block.Get(column, s.index%block.Lanes), true
+	return s.block.Get(column, s.lane), true
 }
 
 func (s *sampleSource) column(v int32) (column int32, has bool) {

@@ -104,6 +104,11 @@ func TestAThrottleIsKept(t *testing.T) {
 	m.expect("0-2%1\n0-2%2\n0-2%3\n0-2%4\n0-2%5\n0-2%9\n0-2%6\n", "cat arrays")
 }
 
+func TestDistinctSamplesAreRefusedAtOnce(t *testing.T) {
+	m := newMocked(t)
+	m.refused("leave out --distinct", m.script, append(submission("new"), "--distinct")...)
+}
+
 func TestADuplicateLeavesARunningShardAlone(t *testing.T) {
 	m := newMocked(t, "SLURM_ARRAY_TASK_ID=0", "SLURM_JOB_ID=5")
 	m.run(m.script, submission("new")...)

@@ -32,6 +32,7 @@ func commands(name string) (all []kong.Option) {
 		help    string
 	}{
 		{"sample", &sampleCommand{}, "Draw solutions, each with exactly its fair probability."},
+		{"list", &listCommand{}, "Print every solution once."},
 		{"count", &countCommand{}, "Count the solutions, or add up their weights."},
 		{"marginals", &marginalsCommand{}, "Find how likely each value of each variable is."},
 		{"analyze", &analyzeCommand{}, "Describe a problem, and say how it would be sampled and why."},
