@@ -14,7 +14,7 @@ type auditCommand struct {
 	Plot    plotPath `group:"own" placeholder:"FILE" help:"Also draw observed against expected frequencies, as .svg, .png or .pdf."`
 	Partial bool     `group:"own" help:"The samples are meant to give only some of the variables, as after sample --only."`
 	problemFlags
-	Samples string `arg:"" help:"The samples, as evenly, UniGen, CMSGen or SPUR writes them. - is standard input."`
+	Samples string `arg:"" help:"The samples, as evenly, UniGen, CMSGen, SPUR, Smarch, WAPS or QuickSampler writes them. - is standard input."`
 }
 
 func (*auditCommand) Help() string {

@@ -14,7 +14,7 @@ import (
 
 // problemFlags are the argument and flags of every command that reads a problem.
 type problemFlags struct {
-	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, a DIMACS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
+	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
 
 	Given            list    `group:"problem" placeholder:"VALUES" help:"Keep only the solutions with these values, such as -3,7 or Radio,x[2]=5."`
 	Project          list    `group:"problem" placeholder:"VARS" help:"Count each assignment of these variables once, such as 1-10 or x[], in place of the file's projection."`
