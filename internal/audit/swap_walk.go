@@ -11,6 +11,8 @@ import (
 const (
 	// swapsEach and tradesEach, for a variable and for a line, leave a twin with little in common with its sample.
 	swapsEach, tradesEach = 2, 2
+	// Past manySwaps each one misses the cache, and only one more is made for every two variables.
+	manySwaps = 4096
 	// leastSteps lets a small problem mix even if most swaps fail.
 	leastSteps = 64
 	// stepsEachUse bounds the mean cost of a change. Beyond it, wide rules that keep no total get fewer swaps.
@@ -38,7 +40,7 @@ func newWalk(s *state, groups []group) *walk {
 	}
 	share := min(1, stepsEachUse*float64(uses)/float64(steps))
 	length := func(full int) int { return int(math.Ceil(share * float64(max(full, leastSteps)))) }
-	w.swaps = length(swapsEach * len(w.swapped))
+	w.swaps = length(min(swapsEach*len(w.swapped), manySwaps+len(w.swapped)/2))
 	if len(w.lines) > 0 {
 		w.trades = length(tradesEach * len(w.lines))
 	}
