@@ -1,7 +1,7 @@
 // Package audit tests anyone's samples of a problem: that each is a solution, and that together they show no bias.
 //
 // Every test gives a bound that holds at any number of samples, not an approximation for many,
-// and none depends on the order of the samples. The same samples always get the same report.
+// and in any order of them. The same samples always get the same report.
 package audit
 
 import (
