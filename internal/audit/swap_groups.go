@@ -42,8 +42,11 @@ func findGroups(s *state) (groups []group) {
 	}
 	for c := int32(0); int(c) < p.NumConstraints(); c++ {
 		scope := p.Scope(c)
+		whole, _ := p.Rule(c).(*kinds.Cardinality)
 		switch least, most, isTotal := rangeOf(p.Rule(c)); {
 		case p.IsClause(c):
+		case whole != nil:
+			add(group{lits: scope, exact: whole.Distinct || slices.Equal(whole.Least, whole.Most), distinct: whole.Distinct})
 		case isTotal || len(scope) >= leastWideRule:
 			add(group{lits: scope, exact: isTotal && least == most})
 		case len(scope) == 2:

@@ -140,11 +140,11 @@ func (b builder) must(err error) {
 	}
 }
 
-// occurs demands that a value comes exactly that many times.
-func (b builder) occurs(vars []int32, value int32, times int) {
+// occurs demands that exactly that many of the variables are true.
+func (b builder) occurs(vars []int32, times int) {
 	var terms []csp.Term
 	for _, v := range vars {
-		terms = append(terms, csp.Term{Var: v, Scores: csp.Indicator(b.Domain(v), value)})
+		terms = append(terms, csp.Term{Var: v, Scores: []int64{0, 1}})
 	}
 	b.must(b.AddSum(terms, int64(times), int64(times)))
 }
@@ -160,7 +160,7 @@ func (b builder) weigh(v int32, weight *big.Rat) {
 // It also returns where a total lies in its range, from -1 to 1. The two sides are two constraints, as in an OPB file.
 func trial(t testing.TB, units int, reach float64) (b builder, place func(values []int32) float64) {
 	b = newBuilder(t, units, 2)
-	b.occurs(b.vars, 1, units/2)
+	b.occurs(b.vars, units/2)
 	rng, middle := coin.NewStream(7), 0.0
 	var terms []csp.Term
 	for _, v := range b.vars {
@@ -182,9 +182,11 @@ func trial(t testing.TB, units int, reach float64) (b builder, place func(values
 // order has each condition equally often, and none that many times in a row.
 func order(t testing.TB, conditions, times, run int) builder {
 	b := newBuilder(t, conditions*times, conditions)
-	for value := range int32(conditions) {
-		b.occurs(b.vars, value, times)
+	var quotas []csp.Quota
+	for number := range conditions {
+		quotas = append(quotas, csp.Quota{Number: number, Least: times, Most: times})
 	}
+	b.must(b.AddCardinality(b.vars, quotas))
 	for i := range len(b.vars) - run + 1 {
 		b.must(b.AddCrowd(b.vars[i:i+run], run))
 	}
@@ -207,10 +209,10 @@ func santa(t testing.TB, people int, household int32) builder {
 func matrix(t testing.TB, rows, columns []int) (builder, proposal) {
 	b, width := newBuilder(t, len(rows)*len(columns), 2), len(columns)
 	for i, total := range rows {
-		b.occurs(b.vars[i*width:(i+1)*width], 1, total)
+		b.occurs(b.vars[i*width:(i+1)*width], total)
 	}
 	for j, total := range columns {
-		b.occurs(slices.DeleteFunc(slices.Clone(b.vars), func(v int32) bool { return int(v)%width != j }), 1, total)
+		b.occurs(slices.DeleteFunc(slices.Clone(b.vars), func(v int32) bool { return int(v)%width != j }), total)
 	}
 	return b, func(rng *rand.Rand) (values []int32) {
 		for _, total := range rows {

@@ -61,13 +61,25 @@ func TestSwapBalanceFindsPlantedBias(t *testing.T) {
 			if testing.Short() && c.draws > 1000 {
 				t.Skip("needs thousands of samples")
 			}
-			p := c.problem.Problem
+			p, err := c.problem.Spelt()
+			c.problem.must(err)
 			report := run(t, p, enginetest.Draws(t.Context(), untilValid(p, c.biased), c.draws, 1), audit.Options{})
 			if t.Log(report.Tests[swapTest]); report.Invalid > 0 || !slices.Equal(failedTests(report), []string{"swap balance"}) {
 				t.Errorf("%d invalid, %+v", report.Invalid, report.Tests)
 			}
 			enginetest.SwapBalance(t, p, untilValid(p, c.fair), c.draws)
 		})
+	}
+}
+
+// The planner leaves an all-different whole if its pairs are too many.
+func TestSwapBalanceTakesAWholeAllDifferent(t *testing.T) {
+	p := santa(t, 7, 1).Problem
+	for name, propose := range map[string]proposal{"fair": fairShuffle(deck(7, 1)), "one cycle": oneCycle(deck(7, 1))} {
+		swaps := run(t, p, enginetest.Draws(t.Context(), untilValid(p, propose), 300, 1), audit.Options{}).Tests[swapTest]
+		if !swaps.Power || swaps.Failed() == (name == "fair") {
+			t.Errorf("%s: %+v", name, swaps)
+		}
 	}
 }
 
@@ -138,7 +150,7 @@ func TestSwapFalseAlarms(t *testing.T) {
 // Given the shown variables, those beside a hidden one have a law that the samples do not tell.
 func TestSwapsLeaveTheNeighboursOfHiddenVariables(t *testing.T) {
 	b := newBuilder(t, 7, 2)
-	b.occurs(b.vars[:6], 1, 3)
+	b.occurs(b.vars[:6], 3)
 	b.AddClause([]csp.Lit{csp.Pos(0), csp.Pos(6)})
 	b.Project(b.vars[:6])
 	leastExtension := func(rng *rand.Rand) []int32 {

@@ -12,7 +12,11 @@ import (
 // It fails if swap balance has no power there.
 func SwapBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int) {
 	t.Helper()
-	report := auditDraws(t, p, sampler, draws, audit.Options{AlwaysSwap: true})
+	spelt, err := p.Spelt() // swaps through pairs and sums are cheap, so more are made
+	if err != nil {
+		t.Fatal(err)
+	}
+	report := auditDraws(t, spelt, sampler, draws, audit.Options{AlwaysSwap: true})
 	swaps := report.Tests[3]
 	if !swaps.Power {
 		t.Errorf("swap balance has no power: %s", swaps.Detail)
