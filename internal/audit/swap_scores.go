@@ -70,7 +70,7 @@ func (s *swapScorer) count() int { return numSwapScores + 2*len(s.ranges) }
 func (s *swapScorer) name(score int) string {
 	if single := score - numSwapScores; single >= 0 {
 		statement := s.problem.Statement(s.bounds[s.ranges[single/2][0]].constraint)
-		return fmt.Sprintf([2]string{"slack of constraint %d", "distance of constraint %d from its bounds, in logarithms"}[single%2], statement)
+		return fmt.Sprintf([2]string{"slack of %v", "distance of %v from its bounds, in logarithms"}[single%2], statement)
 	}
 	return [numSwapScores]string{
 		"distance of the totals from their bounds, in logarithms",

@@ -83,6 +83,15 @@ func TestSwapBalanceTakesAWholeAllDifferent(t *testing.T) {
 	}
 }
 
+func TestSwapBalanceNamesTheConstraint(t *testing.T) {
+	arms, place := trial(t, 40, 1)
+	high := thinned(fairShuffle(deck(2, 20)), place)
+	swaps := run(t, arms.Problem, enginetest.Draws(t.Context(), untilValid(arms.Problem, high), 200, 1), audit.Options{}).Tests[swapTest]
+	if !swaps.Failed() || !strings.HasPrefix(swaps.Detail, "slack of constraint 2: ") {
+		t.Errorf("%+v", swaps)
+	}
+}
+
 func TestSwapBalanceFindsRepeats(t *testing.T) {
 	arms, _ := trial(t, 40, 1)
 	twice := repeating(untilValid(arms.Problem, fairShuffle(deck(2, 20))))
