@@ -66,13 +66,13 @@ func TestInvalidSamples(t *testing.T) {
 		samples string
 		want    audit.Fault
 	}{
-		{"p cnf 3 3\n1 -1 0\n1 2 0\n-2 3 0\n", 0, "1 2 3 0\n\n1 2 -3 0\n", audit.Fault{Sample: 2, Line: 3, Reason: "constraint 3 fails: the clause (-2 3) is false"}},
-		{"p cnf 1 1\n1 0\n", 0, strings.Repeat("1 0\n", 70) + "-1 0\n", audit.Fault{Sample: 71, Line: 71, Reason: "constraint 1 fails: the clause (1) is false"}},
-		{"p cnf 1 1\n0\n", 0, "1 0\n", audit.Fault{Sample: 1, Line: 1, Reason: "constraint 1 can never hold"}},
-		{"p knf 3 1\nk 2 1 2 -3 0\n", 0, "1 2 3 0\n1 -2 3 0\n", audit.Fault{Sample: 2, Line: 2, Reason: "constraint 1 fails with 1=1, 2=0, 3=1"}},
-		{"p cnf 2 1\nx 1 -2 0\n", 0, "1 2 0\n1 -2 0\n", audit.Fault{Sample: 2, Line: 2, Reason: "constraint 1 fails with 1=1, 2=0"}},
+		{"p cnf 3 3\n1 -1 0\n1 2 0\n-2 3 0\n", 0, "1 2 3 0\n\n1 2 -3 0\n", audit.Fault{Sample: 2, Line: 3, Reason: "constraint 3 at line 4 fails: the clause (-2 3) is false"}},
+		{"p cnf 1 1\n1 0\n", 0, strings.Repeat("1 0\n", 70) + "-1 0\n", audit.Fault{Sample: 71, Line: 71, Reason: "constraint 1 at line 2 fails: the clause (1) is false"}},
+		{"p cnf 1 1\n0\n", 0, "1 0\n", audit.Fault{Sample: 1, Line: 1, Reason: "constraint 1 at line 2 can never hold"}},
+		{"p knf 3 1\nk 2 1 2 -3 0\n", 0, "1 2 3 0\n1 -2 3 0\n", audit.Fault{Sample: 2, Line: 2, Reason: "constraint 1 at line 2 fails with 1=1, 2=0, 3=1"}},
+		{"p cnf 2 1\nx 1 -2 0\n", 0, "1 2 0\n1 -2 0\n", audit.Fault{Sample: 2, Line: 2, Reason: "constraint 1 at line 2 fails with 1=1, 2=0"}},
 		{"p cnf 1 0\nc p weight 1 1 0\n", 0, "1 0\n-1 0\n", audit.Fault{Sample: 2, Line: 2, Reason: "1=0 has weight 0"}},
-		{"p edge 2 1\ne 1 2\n", 5, "1,2\n1,5\n5,5\n", audit.Fault{Sample: 2, Line: 3, Reason: "constraint 1 fails with 1=5, 2=5"}},
+		{"p edge 2 1\ne 1 2\n", 5, "1,2\n1,5\n5,5\n", audit.Fault{Sample: 2, Line: 3, Reason: "constraint 1 at line 2 fails with 1=5, 2=5"}},
 	} {
 		report := runText(t, parse(t, c.problem, c.colors), c.samples, audit.Options{})
 		if report.Invalid != 1 || !slices.Equal(report.Faults, []audit.Fault{c.want}) {
