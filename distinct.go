@@ -4,9 +4,11 @@ import (
 	"context"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/distinct"
 	"github.com/evenly/evenly/internal/format/samples"
 )
@@ -41,8 +43,17 @@ func (p *Prepared) distinctColumns(options SampleOptions) ([]int32, error) {
 }
 
 func (p *Prepared) distinct(ctx context.Context, columns []int32, options SampleOptions) blocks {
-	return p.watched("sampling", options.Count, func(yield func(*block.Block, error) bool) {
+	return p.watched("sampling", options.Count, p.withoutRepeats(ctx, columns, options.Seed, options.Count))
+}
+
+func (p *Prepared) withoutRepeats(ctx context.Context, columns []int32, seed uint64, count int) blocks {
+	return func(yield func(*block.Block, error) bool) {
 		selection, err := p.plan.Select(ctx, columns)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		total, err := p.knownTotal(ctx, columns)
 		if err != nil {
 			yield(nil, err)
 			return
@@ -50,7 +61,28 @@ func (p *Prepared) distinct(ctx context.Context, columns []int32, options Sample
 		simple, _ := p.plan.Simplified() // Select has seen to a conflict
 		distinct.Rows(ctx, distinct.Request{
 			Source: selection.Blocks, Simple: simple, Columns: columns,
-			Seed: coin.NewSeed(options.Seed), Count: options.Count, Memory: p.plan.Memory,
+			Seed: coin.NewSeed(seed), Count: count, Total: total, Memory: p.plan.Memory,
 		})(yield)
-	})
+	}
+}
+
+// knownTotal is the number of rows where they weigh the same and compiling has counted them, and otherwise 0.
+func (p *Prepared) knownTotal(ctx context.Context, columns []int32) (int, error) {
+	if len(columns) < len(p.shown()) || p.problem.Multiplier != nil {
+		return 0, nil
+	}
+	for v := range int32(p.problem.NumVars()) {
+		if p.problem.Domain(v).Weights != nil || p.problem.Role(v) == csp.Determined {
+			return 0, nil
+		}
+	}
+	guarantee, err := p.Guarantee(ctx)
+	if err != nil || !slices.Equal(guarantee.Engines, []Engine{Exact}) {
+		return 0, err
+	}
+	count, err := p.Count(ctx, CountOptions{})
+	if err != nil || count.Exact == nil || count.Exact.Num().BitLen() > 31 {
+		return 0, err
+	}
+	return int(count.Exact.Num().Int64()), nil
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/format/samples"
@@ -22,11 +23,12 @@ type ListOptions struct {
 	Format Format
 }
 
-// List yields every solution of positive weight once, in an order that is fixed but far from random.
+// List yields every solution of positive weight once, in an order that is fixed, and need not be fair.
 // An error comes last, with a zero Sample: [ErrNoSolution] if there is none.
 //
-// It searches, on one goroutine and with no engine, in memory that does not grow with the number of solutions.
-// So it can begin to list those of a problem that is out of reach for the other questions.
+// It searches, on one goroutine and in memory that does not grow with the number of solutions, so it can begin to list
+// those of a problem that is out of reach for the other questions. Only where the search is slow to find a first
+// solution, and sampling compiles nothing, are they those of [Prepared.Distinct] with the seed 0.
 func (p *Prepared) List(ctx context.Context, options ListOptions) iter.Seq2[Sample, error] {
 	columns, err := p.listColumns(options)
 	return p.samplesOf(columns, err, 0, p.listed(ctx, columns, options.Limit))
@@ -55,23 +57,52 @@ func (p *Prepared) listColumns(options ListOptions) ([]int32, error) {
 
 func (p *Prepared) listed(ctx context.Context, columns []int32, limit int) blocks {
 	return p.watched("listing", limit, func(yield func(*block.Block, error) bool) {
-		simple, err := p.plan.Simplified()
-		if err != nil {
+		if err := p.list(ctx, columns, cmp.Or(limit, math.MaxInt), func(b *block.Block) bool { return yield(b, nil) }); err != nil {
 			yield(nil, err)
-			return
-		}
-		request := listing.Request{Columns: columns, Limit: cmp.Or(limit, math.MaxInt), Memory: p.plan.Memory}
-		for part := range int32(len(simple.Parts)) {
-			request.Parts = append(request.Parts, part)
-		}
-		none := true
-		for b, err := range listing.Rows(ctx, simple, request) {
-			if none = false; !yield(b, err) {
-				return
-			}
-		}
-		if none {
-			yield(nil, p.plan.NoSolution())
 		}
 	})
+}
+
+// The search's first turn takes a fraction of a second, and time in proportion to the problem.
+const (
+	firstTurnSteps      = 1 << 26
+	firstTurnPerLiteral = 100
+)
+
+// list searches. Where that is slow to begin, as on wide sums, and no part must be compiled, it draws distinct samples instead.
+func (p *Prepared) list(ctx context.Context, columns []int32, limit int, yield func(*block.Block) bool) error {
+	simple, err := p.plan.Simplified()
+	if err != nil {
+		return err
+	}
+	request := listing.Request{
+		Columns: columns, Limit: limit, Memory: p.plan.Memory,
+		Steps: firstTurnSteps + firstTurnPerLiteral*int64(simple.Problem.NumLiterals()), UntilFirst: true,
+	}
+	for part := range int32(len(simple.Parts)) {
+		request.Parts = append(request.Parts, part)
+	}
+	if err := p.forward(listing.Rows(ctx, simple, request), yield); !listing.TooHard(err) {
+		return err
+	}
+	analysis, err := p.Analyze(ctx)
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(analysis.Shares, func(share Share) bool { return share.Engine == Exact || share.Engine == "" }) {
+		return p.forward(p.withoutRepeats(ctx, columns, 0, limit), yield)
+	}
+	request.Steps = 0
+	return p.forward(listing.Rows(ctx, simple, request), yield)
+}
+
+// forward passes blocks on. It is an error if there is none.
+func (p *Prepared) forward(all blocks, yield func(*block.Block) bool) error {
+	none := p.plan.NoSolution()
+	for b, err := range all {
+		if none = nil; err != nil || !yield(b) {
+			return err
+		}
+	}
+	return none
 }

@@ -142,3 +142,18 @@ func TestListAndDistinctRefuse(t *testing.T) {
 	_, err = none.WriteDistinct(ctx, io.Discard, evenly.SampleOptions{Count: 1})
 	wantError(t, err, evenly.ErrNoSolution)
 }
+
+func TestListDrawsWhereAConstraintIsTooWideForClauses(t *testing.T) {
+	var p evenly.Problem
+	vars, _ := bools(&p, 300)
+	var terms []evenly.Term
+	for i, v := range vars {
+		terms = append(terms, v.Times(1+i*i%499))
+	}
+	p.Linear(25_000, math.MaxInt, terms...)
+	prepared := prepare(t, &p, evenly.Options{})
+	want := rowsOf(t, prepared.Distinct(t.Context(), evenly.SampleOptions{Count: 100}))
+	if got := rowsOf(t, prepared.List(t.Context(), evenly.ListOptions{Limit: 100})); len(got) != 100 || !slices.Equal(got, want) {
+		t.Errorf("got %d rows, want the first 100 distinct samples", len(got))
+	}
+}

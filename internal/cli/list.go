@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"errors"
-
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/progress"
 )
@@ -15,7 +13,7 @@ type listCommand struct {
 }
 
 func (*listCommand) Help() string {
-	return `The order is fixed, and far from random: for a fair selection use sample --distinct. Examples:
+	return `The order is fixed, and favours some solutions: for a fair selection use sample --distinct. Examples:
 
 	evenly list examples/car.cnf --given Electric --format csv
 	evenly list examples/petersen.col --colors 3 -n 10`
@@ -48,12 +46,10 @@ func (c *listCommand) run(s *session) error {
 	s.bar.Set("listing", progress.Unknown)
 	written, err := prepared.WriteList(s.ctx, sink, options)
 	switch {
-	case errors.Is(err, evenly.ErrOutOfReach):
-		return advise(err, "Listing turns every constraint into clauses. sample --distinct may not have to.")
 	case err != nil:
 		return c.adviseOnHidden(err)
 	case written == options.Limit:
-		return s.finish("listed the first " + countRows(written, c.Only))
+		return s.finish("listed " + countRows(written, c.Only) + " and stopped at -n")
 	}
-	return s.finish("listed all " + countRows(written, c.Only))
+	return s.finish("listed " + countRows(written, c.Only) + ", and there are no more")
 }

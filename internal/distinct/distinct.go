@@ -19,7 +19,7 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/listing"
 	"github.com/evenly/evenly/internal/simplify"
 )
 
@@ -34,7 +34,9 @@ type Request struct {
 	Columns []int32
 	Seed    coin.Seed
 	Count   int
-	Memory  int64 // in bytes; 0 for no limit
+	// Total is the number of rows, if that is known and all weigh the same. Otherwise it is 0.
+	Total  int
+	Memory int64 // in bytes; 0 for no limit
 
 	// For tests.
 	leastRound int
@@ -46,6 +48,8 @@ const (
 	// A shortcut is tried after a round that took more draws than this for each new row.
 	drawsBeforeListing   = 2
 	drawsBeforeCompiling = 8
+	// Up to fewRows of equal weight, drawing them all takes about a million draws, and no shortcut is worth trying.
+	fewRows = 1 << 16
 	// ownKeys and above name this package's seeds, apart from those that a source takes.
 	ownKeys = 1 << 63
 )
@@ -58,7 +62,7 @@ func Rows(ctx context.Context, request Request) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		domain := func(column int32) *csp.Domain { return request.Simple.Problem.Domain(request.Columns[column]) }
 		s := &sampler{Request: request, layout: block.NewLayout(len(request.Columns), domain), seen: map[row]struct{}{}, yield: yield}
-		if s.Count = min(s.Count, s.mostRows()); s.Count > 0 {
+		if s.Count = min(s.Count, cmp.Or(s.Total, s.mostRows())); s.Count > 0 {
 			if err := s.run(ctx); !errors.Is(err, errFinished) {
 				yield(nil, err)
 			}
@@ -105,9 +109,9 @@ func (s *sampler) run(ctx context.Context) error {
 			return err
 		}
 		fresh, own := len(s.seen)-before, s.Seed.Child(ownKeys+round)
-		if fresh*drawsBeforeListing >= size {
+		if fresh*drawsBeforeListing >= size || s.Total > 0 && s.Total <= fewRows {
 			continue
-		} else if err := s.listTheRest(ctx, own.Child(0)); !tooHard(err) {
+		} else if err := s.listTheRest(ctx, own.Child(0)); !listing.TooHard(err) {
 			return err
 		} else if fresh*drawsBeforeCompiling >= size {
 			continue
@@ -115,17 +119,12 @@ func (s *sampler) run(ctx context.Context) error {
 		switch rest, err := s.compileTheRest(ctx); {
 		case err == nil:
 			source, seed, size = rest, own.Child(1), 0
-		case tooHard(err):
+		case listing.TooHard(err):
 			size *= 2
 		default:
 			return err
 		}
 	}
-}
-
-func tooHard(err error) bool {
-	_, tooLarge := errors.AsType[*limit.Error](err)
-	return tooLarge || errors.Is(err, engine.ErrBudget)
 }
 
 // skipRepeats makes that many draws. Until some repeat, it makes no more than are still wanted.

@@ -37,13 +37,13 @@ func (s *sampler) listTheRest(ctx context.Context, seed coin.Seed) error {
 	return errFinished
 }
 
-// otherVariables lists those that share a part with a column, and are neither columns nor hidden.
+// otherVariables lists those that share a part with a column, and can make one row weigh more than another.
 func (s *sampler) otherVariables() (others []int32) {
 	parts, columns := s.parts(), slices.Sorted(slices.Values(s.Columns))
 	for v := range int32(s.Simple.Problem.NumVars()) {
 		_, near := slices.BinarySearch(parts, s.Simple.PartOf(v))
 		_, isColumn := slices.BinarySearch(columns, v)
-		if role := s.Simple.Problem.Role(v); near && !isColumn && role != csp.Hidden {
+		if role := s.Simple.Problem.Role(v); near && !isColumn && role != csp.Hidden && role != csp.Helper {
 			others = append(others, v)
 		}
 	}
@@ -82,20 +82,33 @@ func (s *sampler) race(ctx context.Context, vars []int32, seed coin.Seed) ([]row
 	return inOrder(times), nil
 }
 
-// list first makes sure that the assignments are few enough, which takes no memory.
+// keptPlanes bounds what is held of a list that may prove too long. Past it, the search is made twice.
+const keptPlanes = 1 << 22
+
+// list first makes sure that the assignments are few enough.
 func (s *sampler) list(ctx context.Context, vars []int32) (iter.Seq2[*block.Block, error], error) {
 	most := 1<<16 + 2*int(s.drawn)
 	// The search gets more than a compilation: it ends by itself if there are too many, and it may have to read a large part.
 	steps := 16*s.steps() + 200*int64(s.Simple.Problem.NumLiterals())
 	solutions := listing.Rows(ctx, s.Simple, listing.Request{Columns: vars, Parts: s.parts(), Limit: most + 1, Steps: steps, Memory: s.Memory})
+	var kept []*block.Block
+	planes := 0
 	for b, err := range solutions {
 		if err != nil {
 			return nil, err
 		} else if most -= bits.OnesCount64(b.Wanted); most < 0 {
 			return nil, engine.ErrBudget
+		} else if planes += len(b.Planes); planes <= keptPlanes {
+			kept = append(kept, b)
 		}
 	}
-	return solutions, nil
+	if planes > keptPlanes {
+		return solutions, nil
+	}
+	return func(yield func(*block.Block, error) bool) {
+		for i := 0; i < len(kept) && yield(kept[i], nil); i++ {
+		}
+	}, nil
 }
 
 func inOrder(times map[row]float64) []row {

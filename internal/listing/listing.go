@@ -6,12 +6,15 @@ package listing
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/limit"
 	"github.com/evenly/evenly/internal/meter"
 	"github.com/evenly/evenly/internal/simplify"
 )
@@ -26,6 +29,8 @@ type Request struct {
 	Limit int
 	// Steps and Memory are as for meter.New.
 	Steps, Memory int64
+	// UntilFirst lifts the limit on steps once there is a row.
+	UntilFirst bool
 }
 
 // Rows yields new blocks with the columns' layout, and a row in each wanted lane. No row has a value of weight 0.
@@ -42,6 +47,12 @@ func Rows(ctx context.Context, simple *simplify.Result, request Request) iter.Se
 			yield(nil, err)
 		}
 	}
+}
+
+// TooHard says that work ended for want of steps, or at a constraint that is too large to turn into clauses.
+func TooHard(err error) bool {
+	_, tooLarge := errors.AsType[*limit.Error](err)
+	return tooLarge || errors.Is(err, engine.ErrBudget)
 }
 
 // lister runs the variables in no constraint through all their values, like an odometer, for each row of the search.
@@ -104,6 +115,9 @@ func newLister(ctx context.Context, simple *simplify.Result, request Request) (_
 		}
 	}
 	l.search = newSearch(piece.Problem, searched, l.meter)
+	if l.done = !l.search.first(); request.UntilFirst {
+		*l.meter = *meter.New(ctx, 0, request.Memory)
+	}
 	return l, nil
 }
 
@@ -132,7 +146,7 @@ func (l *lister) fill(rows int) (_ *block.Block, err error) {
 func (l *lister) advance(lanes uint64) bool {
 	if !l.started {
 		l.started = true
-		return l.search.first()
+		return true
 	}
 	for i := range l.wheels {
 		w := &l.wheels[i]
