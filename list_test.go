@@ -113,8 +113,8 @@ func TestListBeginsWhereCountingIsOutOfReach(t *testing.T) {
 	if rows := rowsOf(t, first); len(rows) != 100 {
 		t.Fatalf("got %d rows, want 100", len(rows))
 	}
-	for sample := range first {
-		if slices.ContainsFunc(clauses, func(clause []evenly.Lit) bool { return !slices.ContainsFunc(clause, sample.Holds) }) {
+	for sample, err := range first {
+		if err != nil || slices.ContainsFunc(clauses, func(clause []evenly.Lit) bool { return !slices.ContainsFunc(clause, sample.Holds) }) {
 			t.Fatalf("row %d is no solution", sample.Index())
 		}
 	}

@@ -13,13 +13,14 @@ func TestIgnoreUnusedKeepsWhatAConstraintNames(t *testing.T) {
 		colors int
 		want   string
 	}{
-		"clauses":      {"p cnf 5 2\n1 2 0\n4 -4 0\n", 0, "[1 2 4] 6"},
-		"xor":          {"p cnf 4 1\nx 1 3 3 0\n", 0, "[1 3] 2"},
-		"cardinality":  {"p knf 4 1\nk 0 2 3 0\n", 0, "[2 3] 4"},
-		"a projection": {"p cnf 4 1\nc ind 1 3 0\n1 2 0\n", 0, "[1] 2"},
-		"nothing used": {"p cnf 2 0\n", 0, "[] 1"},
-		"opb":          {"* #variable= 4 #constraint= 2\n+1 x1 +1 x2 >= 1 ;\n+1 x4 >= 0 ;\n", 0, "[x1 x2 x4] 6"},
-		"a graph":      {"p edge 4 1\ne 2 4\n", 3, "[2 4] 6"},
+		"clauses":          {"p cnf 5 2\n1 2 0\n4 -4 0\n", 0, "[1 2 4] 6"},
+		"xor":              {"p cnf 4 1\nx 1 3 3 0\n", 0, "[1 3] 2"},
+		"cardinality":      {"p knf 4 1\nk 0 2 3 0\n", 0, "[2 3] 4"},
+		"a projection":     {"p cnf 4 1\nc ind 1 3 0\n1 2 0\n", 0, "[1] 2"},
+		"nothing used":     {"p cnf 2 0\n", 0, "[] 1"},
+		"opb":              {"* #variable= 4 #constraint= 2\n+1 x1 +1 x2 >= 1 ;\n+1 x4 >= 0 ;\n", 0, "[x1 x2 x4] 6"},
+		"opb, always true": {"* #variable= 5 #constraint= 2\n+1 x1 +1 x2 != 5 ;\nx3 ==> +1 x4 >= 0 ;\n", 0, "[x1 x2 x3 x4] 16"},
+		"a graph":          {"p edge 4 1\ne 2 4\n", 3, "[2 4] 6"},
 		"xcsp3": {`<instance format="XCSP3" type="CSP"><variables><array id="x" size="[3]">0..2</array></variables>
 			<constraints><intension>le(x[1],5)</intension></constraints></instance>`, 0, "[x[1]] 3"},
 	} {

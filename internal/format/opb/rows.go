@@ -47,6 +47,9 @@ type builder struct {
 }
 
 func (b *builder) add(r row, lits []csp.Lit, coefficients []int64) error {
+	for _, lit := range lits { // A row that always holds may add nothing.
+		b.problem.Mention(lit.Var())
+	}
 	guards := slices.Clip(lits[:r.guarded])
 	b.lits, b.coefficients, b.low, b.high = lits[r.guarded:], coefficients[r.guarded:], 0, 0
 	if r.arrow == 0 && !r.outside {
