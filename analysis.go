@@ -2,7 +2,9 @@ package evenly
 
 import (
 	"context"
+	"fmt"
 
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/lemma"
 	"github.com/evenly/evenly/internal/plan"
 )
@@ -23,7 +25,7 @@ type Analysis struct {
 	NumParts int
 	// Shares has an entry for each engine in use.
 	Shares []Share
-	// Parts has at most ten: the refused ones first, then the exact engine's, and the larger before the smaller.
+	// Parts has at most ten: the refused ones first, then those that no local lemma engine takes, and the larger before the smaller.
 	Parts []Part
 }
 
@@ -55,6 +57,7 @@ type Part struct {
 	Variables, Constraints int
 	FirstVariable          string
 	// Engine is "" if the engine that was asked for refuses the part.
+	// Where engines take turns and none has won after the first few, it is the likeliest.
 	Engine Engine
 	// Reason is a sentence that says why it has this engine, or none.
 	Reason string
@@ -70,6 +73,8 @@ type Part struct {
 	Colors int
 	// Advice is sentences on what might help.
 	Advice []string
+	// Findings has a sentence from each engine that has had a turn at it, such as how many trials pass.
+	Findings []string
 }
 
 // Culprit is a constraint that stands in the way of a certificate.
@@ -82,9 +87,18 @@ type Culprit struct {
 	Violation float64
 	// Neighbours is the number of other constraints that share a variable with it.
 	Neighbours int
+	// Line is its line in the file, or 0. Name is its label or id there, or its rule's name, or "".
+	Line int
+	Name string
 }
 
-// Analyze measures the problem and explains its plan. It compiles nothing, so it works on problems that are out of reach.
+// Cite is how messages speak of it, as in: constraint 3 at line 5 (exactly 20 of x1 x2 …).
+func (c Culprit) Cite() string {
+	return fmt.Sprintf("%v (%s)", csp.Statement{Number: c.Number, Line: c.Line, Name: c.Name}, c.Text)
+}
+
+// Analyze measures the problem and explains its plan. Engines get only their first short turns,
+// so it is quick on problems that are out of reach.
 func (p *Prepared) Analyze(ctx context.Context) (*Analysis, error) {
 	found, err := p.plan.Analyze(ctx)
 	if err != nil {
@@ -114,6 +128,7 @@ func newPart(r plan.Report) Part {
 	part := Part{
 		Number: r.Number, Variables: r.Variables, Constraints: r.Constraints, FirstVariable: r.FirstVariable,
 		Engine: Engine(r.Engine), Reason: r.Reason, Certified: r.Certified, Shortfall: r.Shortfall, Colors: r.Colors, Advice: r.Advice,
+		Findings: r.Findings,
 	}
 	for _, culprit := range r.Blame {
 		part.Blame = append(part.Blame, Culprit(culprit))

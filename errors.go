@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/csp/kinds"
@@ -94,21 +95,21 @@ type ReachError struct {
 	Err error
 }
 
-// Error says which part it is, how far from a certificate, and what might help, over several lines.
+// Error says which part it is, what each engine found, and what might help, over several lines.
 func (e *ReachError) Error() string {
 	var text strings.Builder
 	part := e.Part
 	fmt.Fprintf(&text, "part %d is out of reach (variables: %d, the first being %s; constraints: %d)",
 		part.Number, part.Variables, part.FirstVariable, part.Constraints)
 	if e.Err != nil {
-		fmt.Fprintf(&text, ": the exact engine stopped: %v", e.Err)
+		fmt.Fprintf(&text, ": %v", e.Err)
 	}
 	fmt.Fprintf(&text, "\n%s", part.Reason)
 	if len(part.Blame) > 0 {
-		fmt.Fprintf(&text, "\nMost to blame is constraint %d (%s).", part.Blame[0].Number, part.Blame[0].Text)
+		fmt.Fprintf(&text, "\nMost to blame is %s.", part.Blame[0].Cite())
 	}
-	for _, advice := range part.Advice {
-		fmt.Fprintf(&text, "\n%s", advice)
+	for _, line := range slices.Concat(part.Findings, part.Advice) {
+		fmt.Fprintf(&text, "\n%s", line)
 	}
 	return text.String()
 }

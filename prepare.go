@@ -167,7 +167,7 @@ func (p *Prepared) knows(v Var) error {
 
 // newAccuracy checks epsilon and delta, and fills in their defaults.
 func newAccuracy(seed uint64, epsilon, usualEpsilon, delta float64) (plan.Accuracy, error) {
-	accuracy := plan.Accuracy{Epsilon: cmp.Or(epsilon, usualEpsilon), Delta: cmp.Or(delta, 0.05), Seed: coin.NewSeed(seed)}
+	accuracy := plan.Accuracy{Epsilon: cmp.Or(epsilon, usualEpsilon), Delta: cmp.Or(delta, 0.05), Seed: coin.NewSeed(seed), Welcome: epsilon != 0}
 	switch {
 	case !(accuracy.Epsilon >= 1e-9 && accuracy.Epsilon <= 1e9):
 		return accuracy, usage("epsilon is %g, but must lie between 1e-9 and 1e9", epsilon)

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -99,6 +100,7 @@ func Main() int {
 	case *completionCommand:
 		err = selected.print(os.Stdout)
 	case command:
+		selected.flags().gaveEpsilon = slices.ContainsFunc(parsed.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "epsilon" })
 		if err = supervise(selected, stderr, started); outOfReach(err) || is[*interruption](err) {
 			giveUp(parsed)
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 type countCommand struct {
-	Epsilon tolerance `group:"own" default:"0.1" placeholder:"E" help:"An estimate is within a factor 1+E of the truth. Default: 0.1."`
+	Epsilon tolerance `group:"own" default:"0.1" placeholder:"E" help:"An estimate is within a factor 1+E of the truth. Giving it also says not to wait for an exact count. Default: 0.1."`
 	Delta   fraction  `group:"own" default:"0.05" placeholder:"D" help:"The chance that an estimate misses that factor. Default: 0.05."`
 	Format  string    `group:"own" enum:"text,json,competition" default:"text" placeholder:"FORMAT" help:"One of ${enum}. Default: text."`
 	problemFlags
@@ -43,7 +43,7 @@ func (c *countCommand) run(s *session) error {
 	if err != nil {
 		return err
 	}
-	result.Count, err = prepared.Count(s.ctx, evenly.CountOptions{Seed: s.seed, Epsilon: result.Epsilon, Delta: result.Delta})
+	result.Count, err = prepared.Count(s.ctx, evenly.CountOptions{Seed: s.seed, Epsilon: s.epsilonIfGiven(c.Epsilon), Delta: result.Delta})
 	if err != nil {
 		return err
 	}
@@ -74,4 +74,12 @@ func (c *countCommand) giveUp() {
 
 func estimation(s *session, epsilon tolerance, delta fraction) report.Estimation {
 	return report.Estimation{Epsilon: float64(epsilon), Delta: float64(delta), Seed: s.seed}
+}
+
+// epsilonIfGiven is 0 for the default, which tells the library to wait for an exact answer.
+func (f *runFlags) epsilonIfGiven(epsilon tolerance) float64 {
+	if !f.gaveEpsilon {
+		return 0
+	}
+	return float64(epsilon)
 }

@@ -11,7 +11,7 @@ import (
 
 type marginalsCommand struct {
 	Only    list      `group:"own" placeholder:"VARS" help:"Only these variables, such as 1-10,Radio."`
-	Epsilon tolerance `group:"own" default:"0.02" placeholder:"E" help:"Each estimate is within a factor 1+E of the truth. Default: 0.02."`
+	Epsilon tolerance `group:"own" default:"0.02" placeholder:"E" help:"Each estimate is within a factor 1+E of the truth. Giving it also says not to wait for exact values. Default: 0.02."`
 	Delta   fraction  `group:"own" default:"0.05" placeholder:"D" help:"The chance that any one estimate misses that factor. Default: 0.05."`
 	Format  string    `group:"own" enum:"table,csv,json" default:"table" placeholder:"FORMAT" help:"One of ${enum}. Default: table."`
 	Plot    plotPath  `group:"own" placeholder:"FILE" help:"Also draw the probabilities, as .svg, .png or .pdf."`
@@ -51,7 +51,7 @@ func (c *marginalsCommand) run(s *session) error {
 		return err
 	}
 	result := report.Marginals{Estimation: estimation(s, c.Epsilon, c.Delta)}
-	result.Marginals, err = prepared.Marginals(s.ctx, evenly.MarginalOptions{Seed: s.seed, Epsilon: result.Epsilon, Delta: result.Delta, Only: only})
+	result.Marginals, err = prepared.Marginals(s.ctx, evenly.MarginalOptions{Seed: s.seed, Epsilon: s.epsilonIfGiven(c.Epsilon), Delta: result.Delta, Only: only})
 	if err != nil {
 		return c.adviseOnHidden(err)
 	}

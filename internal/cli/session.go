@@ -24,6 +24,8 @@ type runFlags struct {
 	Timeout duration    `group:"run" placeholder:"TIME" help:"Give up after this long, such as 30s or 5m."`
 	Memory  memory.Size `group:"run" placeholder:"SIZE" help:"Give up rather than use more, such as 500MB or 2G. Default: three quarters of what is available."`
 	Quiet   bool        `group:"run" short:"q" help:"Show no progress bar and no closing line."`
+
+	gaveEpsilon bool
 }
 
 func (f *runFlags) flags() *runFlags { return f }

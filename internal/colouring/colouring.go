@@ -8,6 +8,7 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/repair"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -71,7 +72,7 @@ func takes(ctx context.Context, p *csp.Problem, colours int) (bool, error) {
 	if err == nil {
 		_, err = repair.New(ctx, network)
 	}
-	if _, refused := errors.AsType[*repair.Refusal](err); refused {
+	if _, refused := errors.AsType[*engine.Refusal](err); refused {
 		return false, nil
 	}
 	return err == nil, err

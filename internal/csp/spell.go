@@ -14,7 +14,7 @@ func (p *Problem) Spelt() (*Problem, error) {
 	return p.spell(func(*kinds.Cardinality) bool { return true })
 }
 
-// LinkSpelt is Link of p spelt out. An all-different that is too crowded for any certificate stays whole, and so has no odds.
+// LinkSpelt is Link of p spelt out. What is too crowded for any certificate stays whole, and so has no odds.
 func LinkSpelt(ctx context.Context, p *Problem) (*Network, error) {
 	spelt, err := p.spell(func(rule *kinds.Cardinality) bool { return !rule.Crowded() })
 	if err != nil {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/meter"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -14,6 +16,8 @@ import (
 type Sampler interface {
 	// NewWorker allocates scratch in proportion to the problem, so callers keep workers and reuse them.
 	NewWorker() Worker
+	// Price is about the steps that one sample takes in a full block. It bears only on the planner's choices.
+	Price() float64
 }
 
 // Worker draws for one goroutine. After an error, which is context.Cause on cancellation, it must be dropped.
@@ -26,11 +30,11 @@ type Worker interface {
 // LocalSampler is a local lemma engine. Its workers are LocalWorkers.
 type LocalSampler interface {
 	Sampler
+	Estimator
 	// LocalCost estimates the cost of DrawLocal on these variables, as a share of one whole sample's.
 	LocalCost(vars []int32) float64
-	// LogProbability estimates the natural logarithm of the product measure of the solutions.
-	// The result depends on the seed but not on the number of threads.
-	LogProbability(ctx context.Context, request Request) (Estimate, error)
+	// Network is the problem as the engine has it.
+	Network() *csp.Network
 }
 
 // LocalWorker can also draw a few variables, at a cost that does not depend on the problem's size.
@@ -53,9 +57,12 @@ type Request = stat.Request
 // Estimate is its answer.
 type Estimate = stat.Estimate
 
+// ErrNoSolution says that an engine has proved that there is none.
+var ErrNoSolution = errors.New("there is no solution")
+
 // The ways in which an engine gives up.
 var (
-	ErrBudget  = errors.New("the step budget is spent")
-	ErrMemory  = errors.New("the memory limit is reached")
+	ErrBudget  = meter.ErrBudget
+	ErrMemory  = meter.ErrMemory
 	ErrRunaway = errors.New("the recursion runs away")
 )

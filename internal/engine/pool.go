@@ -12,15 +12,18 @@ import (
 // Pool lends a sampler's workers. Unlike a sync.Pool it keeps them through garbage collections:
 // making one costs as much as the problem is large, which a local draw must never pay twice.
 type Pool struct {
-	sampler Sampler
+	sampler WorkerMaker
 	layout  block.Layout
 
 	mutex sync.Mutex
 	idle  []*Lease
 }
 
+// WorkerMaker is all that a pool needs of a Sampler.
+type WorkerMaker interface{ NewWorker() Worker }
+
 // NewPool returns an empty pool for a sampler whose problem has this layout.
-func NewPool(sampler Sampler, layout block.Layout) *Pool {
+func NewPool(sampler WorkerMaker, layout block.Layout) *Pool {
 	return &Pool{sampler: sampler, layout: layout}
 }
 

@@ -1,4 +1,4 @@
-// Package marginal estimates the probabilities of values with a local lemma engine.
+// Package marginal estimates the probabilities of values from an engine's draws.
 //
 // Each variable is looked at after numbers of trials that are fixed in advance, and look k may miss with a share
 // 1/((k+1)(k+2)) of delta. All of a value's intervals therefore hold at once with probability 1-delta,
@@ -16,10 +16,11 @@ import (
 	"github.com/evenly/evenly/internal/stat"
 )
 
-// Source is an engine prepared for a problem with these variables. Its workers are engine.ValueCoins.
+// Source is an engine prepared for a problem with these variables. If it is an engine.LocalSampler,
+// its workers are engine.ValueCoins; otherwise only whole samples are drawn.
 type Source struct {
 	Variables *csp.Variables
-	Sampler   engine.LocalSampler
+	Sampler   engine.Sampler
 	Pool      *engine.Pool
 	// Slack is how far the engine's draws may be from their law, in total variation.
 	Slack float64
@@ -80,7 +81,11 @@ func Estimate(ctx context.Context, source Source, vars []int32, request Request)
 	for i, v := range open {
 		results[i] = v.values
 	}
-	open, err := r.fromWholeSamples(ctx, open)
+	local, isLocal := source.Sampler.(engine.LocalSampler)
+	if !isLocal {
+		return results, r.fromWholeSamplesAlone(ctx, open)
+	}
+	open, err := r.fromWholeSamples(ctx, local, open)
 	if err != nil {
 		return nil, err
 	}

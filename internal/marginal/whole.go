@@ -34,7 +34,7 @@ func (r *run) stages() (stages []int64) {
 }
 
 // fromWholeSamples draws whole samples for as long as that is the cheaper way, and returns the variables left to do.
-func (r *run) fromWholeSamples(ctx context.Context, all []*variable) ([]*variable, error) {
+func (r *run) fromWholeSamples(ctx context.Context, local engine.LocalSampler, all []*variable) ([]*variable, error) {
 	stages := r.stages()
 	open := make([]prospect, len(all))
 	var one [1]int32
@@ -46,7 +46,7 @@ func (r *run) fromWholeSamples(ctx context.Context, all []*variable) ([]*variabl
 			localTrials = r.localTrials(v)
 		}
 		one[0] = v.id
-		open[i] = prospect{v, stage, localTrials * r.Sampler.LocalCost(one[:])}
+		open[i] = prospect{v, stage, localTrials * local.LocalCost(one[:])}
 	}
 	last := lastStage(stages, 0, open)
 	open = slices.DeleteFunc(open, func(p prospect) bool { return p.stage > last })
@@ -58,13 +58,7 @@ func (r *run) fromWholeSamples(ctx context.Context, all []*variable) ([]*variabl
 			return nil, err
 		}
 		drawn = stages[stage]
-		for _, p := range open {
-			if p.trials = drawn; p.stage <= stage {
-				r.lookAtDraws(p.variable)
-			}
-		}
-		clear(r.intervals)
-		open = slices.DeleteFunc(open, func(p prospect) bool { return p.done })
+		open = r.look(open, stage, drawn)
 		last = lastStage(stages, stage+1, open)
 	}
 	for _, p := range open {
@@ -72,6 +66,39 @@ func (r *run) fromWholeSamples(ctx context.Context, all []*variable) ([]*variabl
 		p.trials, p.looks, p.delta = 0, 0, (1-wholeShare)*r.Delta
 	}
 	return slices.DeleteFunc(all, func(v *variable) bool { return v.done }), nil
+}
+
+// look judges the variables whose first look has come, and returns those that are still open.
+func (r *run) look(open []prospect, stage int, drawn int64) []prospect {
+	for _, p := range open {
+		if p.trials = drawn; p.stage <= stage {
+			r.lookAtDraws(p.variable)
+		}
+	}
+	clear(r.intervals)
+	return slices.DeleteFunc(open, func(p prospect) bool { return p.done })
+}
+
+// fromWholeSamplesAlone draws until all is settled. Past what a fair coin would need, it goes on only while samples are cheap,
+// since a value that is in no solution is never settled.
+func (r *run) fromWholeSamplesAlone(ctx context.Context, all []*variable) error {
+	const spareSteps = 1 << 31
+	price := r.Sampler.Price() + float64(len(all))/block.Lanes
+	r.mostSamples = min(r.mostSamples, max(2*r.trialsFor(0.5), spareSteps/price))
+	stages, open, planned := r.stages(), make([]prospect, len(all)), 0
+	for i, v := range all {
+		stage, _ := slices.BinarySearch(stages, int64(min(0.999*r.trialsFor(v.rarest), 1<<61)))
+		open[i] = prospect{variable: v, stage: min(stage, len(stages)-1)}
+		planned = max(planned, open[i].stage)
+	}
+	for stage, drawn := 0, int64(0); stage < len(stages) && len(open) > 0; stage++ {
+		if err := r.drawWhole(ctx, open, drawn, stages[stage], stages[min(max(planned, stage)+2, len(stages)-1)]); err != nil {
+			return err
+		}
+		drawn = stages[stage]
+		open = r.look(open, stage, drawn)
+	}
+	return nil
 }
 
 // lastStage is the stage at which to stop so that whole samples and local trials cost least together,

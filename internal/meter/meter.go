@@ -3,14 +3,20 @@ package meter
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/evenly/evenly/internal/abort"
-	"github.com/evenly/evenly/internal/engine"
 )
 
 // checkInterval is the number of steps between looks at the context: well under a millisecond.
 const checkInterval = 1 << 14
+
+// The ways in which a meter ends a computation, beside its context.
+var (
+	ErrBudget = errors.New("the step budget is spent")
+	ErrMemory = errors.New("the memory limit is reached")
+)
 
 // Meter ends a computation, through package abort, once its steps or its memory run out or its context is done.
 // A step is about one visit to a literal.
@@ -49,21 +55,13 @@ func (m *Meter) check() {
 		abort.With(context.Cause(m.ctx))
 	}
 	if m.spent > m.steps {
-		abort.With(engine.ErrBudget)
+		abort.With(ErrBudget)
 	}
 	if m.spent >= m.turnEnd {
 		m.pause()
 	}
 	m.nextCheck = min(m.spent+checkInterval, m.steps+1, m.turnEnd)
 }
-
-// Fork returns a meter, with the steps that m has left, that calls pause at the end of each turn.
-func (m *Meter) Fork(pause func()) *Meter {
-	return &Meter{ctx: m.ctx, steps: m.Left(), pause: pause}
-}
-
-// Turn allows a forked meter this many more steps before it pauses, and this many bytes.
-func (m *Meter) Turn(steps, memory int64) { m.turnEnd, m.memory = m.spent+steps, memory }
 
 // Held is the number of bytes last said to be needed, with the formula.
 func (m *Meter) Held() int64 { return m.kept + m.held }
@@ -73,6 +71,9 @@ func (m *Meter) Spent() int64 { return m.spent }
 
 // Left is the number of steps that remain.
 func (m *Meter) Left() int64 { return m.steps - m.spent }
+
+// TurnLeft is the number of steps before a job's next pause.
+func (m *Meter) TurnLeft() int64 { return m.turnEnd - m.spent }
 
 // Keep says how many bytes the formula takes from now on.
 func (m *Meter) Keep(bytes int64) {
@@ -86,6 +87,6 @@ func (m *Meter) Room() int64 { return m.memory - m.kept }
 // Hold says how many bytes the computation needs beside the formula at this point.
 func (m *Meter) Hold(bytes int64) {
 	if m.held = bytes; bytes > m.Room() {
-		abort.With(engine.ErrMemory)
+		abort.With(ErrMemory)
 	}
 }

@@ -30,7 +30,7 @@ type Share struct {
 
 const mostReports = 10
 
-// Analyze routes the parts and compiles none of them.
+// Analyze routes the parts, and holds only the first turns of the largest contests.
 func (p *Plan) Analyze(ctx context.Context) (_ *Analysis, err error) {
 	a := &Analysis{NoSolution: p.conflict}
 	for v := range int32(p.problem.NumVars()) {
@@ -54,17 +54,13 @@ func (p *Plan) Analyze(ctx context.Context) (_ *Analysis, err error) {
 	}
 	a.NumParts, a.Fixed = len(p.simple.Parts), p.simple.NumFixed()
 	a.Free = p.problem.NumVars() - a.Fixed - a.Simplified.Variables
-	engineOf := make([]Engine, a.NumParts)
-	for part, g := range w.groupOf {
-		if g != nil {
-			engineOf[part] = g.engine
-		}
-	}
-	for _, part := range w.satisfied {
-		engineOf[part] = Exact
+	engineOf, contests, err := p.foreseeAll(ctx, w)
+	if err != nil {
+		return nil, err
 	}
 	a.Shares = shares(p.simple.Parts, engineOf)
-	rank := func(part int32) int { return slices.Index([]Engine{Auto, Exact, Recursive, Repair}, engineOf[part]) }
+	order := append(Engines(), Auto)
+	rank := func(part int32) int { return -slices.Index(order, engineOf[part]) }
 	parts := upTo(a.NumParts)
 	slices.SortStableFunc(parts, func(x, y int32) int {
 		return cmp.Or(rank(x)-rank(y), cmp.Compare(p.simple.Parts[y].Literals, p.simple.Parts[x].Literals))
@@ -78,15 +74,44 @@ func (p *Plan) Analyze(ctx context.Context) (_ *Analysis, err error) {
 		if err != nil {
 			return nil, err
 		}
+		if c := contests[part]; c != nil {
+			c.addFindings(&report)
+		}
 		a.Parts = append(a.Parts, report)
 	}
 	return a, nil
 }
 
+// foreseeAll gives each part's engine, and by part the contests that were begun.
+func (p *Plan) foreseeAll(ctx context.Context, w *whole) (engineOf []Engine, contests map[int32]*contest, err error) {
+	p.Progress("trying engines", -1)
+	engineOf, contests = make([]Engine, len(p.simple.Parts)), map[int32]*contest{}
+	for _, part := range w.satisfied {
+		engineOf[part] = Exact
+	}
+	for _, g := range slices.Backward(w.groups) {
+		name := Exact
+		switch part := g.parts[0]; {
+		case g.taken != nil:
+			name = g.taken.engine
+		case len(g.parts) == 1 && len(contests) < mostReports && p.Engine != Exact:
+			if contests[part], name, err = p.foresee(ctx, g); err != nil {
+				return nil, nil, err
+			}
+		case p.Engine != Auto && int(p.simple.Parts[part].Hidden) < len(g.Vars) && len(g.parts) == 1:
+			name = p.Engine
+		}
+		for _, part := range g.parts {
+			engineOf[part] = name
+		}
+	}
+	return engineOf, contests, nil
+}
+
 func (p *Plan) measureBoth(ctx context.Context, w *whole, a *Analysis) (err error) {
 	p.Progress("measuring", -1)
-	if len(w.groups) == 1 && len(w.groups[0].parts) == len(p.simple.Parts) {
-		a.Simplified, err = measure(ctx, w.groups[0].Problem, w.groups[0].network)
+	if len(w.groups) == 1 && len(w.groups[0].parts) == len(p.simple.Parts) && w.groups[0].local() != nil {
+		a.Simplified, err = measure(ctx, w.groups[0].Problem, w.groups[0].local().Network())
 	} else if left, failed := p.simple.Extract(ctx, upTo(len(p.simple.Parts))); failed != nil {
 		return failed
 	} else {
@@ -128,7 +153,10 @@ func weighable(problem *csp.Problem) *csp.Problem {
 }
 
 func shares(parts []simplify.Part, engineOf []Engine) []Share {
-	all := []Share{{Engine: Repair}, {Engine: Recursive}, {Engine: Exact}, {Engine: Auto}}
+	var all []Share
+	for _, name := range append(Engines(), Auto) {
+		all = append(all, Share{Engine: name})
+	}
 	for part, size := range parts {
 		share := &all[slices.IndexFunc(all, func(share Share) bool { return share.Engine == engineOf[part] })]
 		share.Parts++
@@ -138,10 +166,12 @@ func shares(parts []simplify.Part, engineOf []Engine) []Share {
 	return slices.DeleteFunc(all, func(share Share) bool { return share.Parts == 0 })
 }
 
+// mostSpelt is the literals that spelling out may add, where that only serves a report.
+const mostSpelt = 1 << 22
+
 // speltIfModest is the problem spelt out, unless that is too large to be worth it.
 func speltIfModest(problem *csp.Problem) *csp.Problem {
-	const mostAdded = 1 << 24
-	if problem.SpeltLiterals()-problem.NumLiterals() <= mostAdded {
+	if problem.SpeltLiterals()-problem.NumLiterals() <= mostSpelt {
 		if spelt, err := problem.Spelt(); err == nil {
 			return spelt
 		}

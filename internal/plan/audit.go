@@ -7,10 +7,11 @@ import (
 
 	"github.com/evenly/evenly/internal/audit"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/exact"
 )
 
-// auditSteps is shared by the parts that only the exact engine takes. It is ample, since on those flip balance is often blind.
+// auditSteps is shared by the parts that no local lemma engine takes. It is ample, since on those flip balance is often blind.
 const auditSteps = 3_000_000_000
 
 // Audit tests samples against the problem with its given values, and against what can be computed within a budget.
@@ -64,18 +65,18 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 	if err != nil {
 		return options, err
 	}
-	sparse := w.localParts()
+	sparse := w.takenParts()
 	dense := slices.Clone(w.refused)
 	for _, g := range w.groups {
-		if g.engine == Exact {
+		if g.taken == nil {
 			dense = append(dense, g.parts...)
 		}
 	}
-	solved, err := p.tryExact(ctx, w, sparse, forMarginals, budgetBeside(0))
+	solved, err := p.tryExact(ctx, w, sparse, engine.ForMarginals, budgetBeside(0))
 	if err != nil {
 		return options, err
 	}
-	for _, q := range []question{forMarginals, forCount} {
+	for _, q := range []engine.Question{engine.ForMarginals, engine.ForCount} {
 		more, err := p.tryExact(ctx, w, dense, q, budget{auditSteps, auditSteps})
 		if err != nil {
 			return options, err
@@ -83,7 +84,7 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 		done := partsOf(more)
 		solved, dense = append(solved, more...), slices.DeleteFunc(dense, func(part int32) bool { return done[part] })
 	}
-	if slices.ContainsFunc(solved, func(g *group) bool { return g.knownCount().Sign() == 0 }) {
+	if slices.ContainsFunc(solved, (*answer).hasNoSolution) {
 		return options, nil
 	}
 	if len(partsOf(solved))+len(w.satisfied) == len(p.simple.Parts) {

@@ -3,11 +3,13 @@ package plan
 import (
 	"context"
 	"errors"
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/meter"
 	"github.com/evenly/evenly/internal/parallel"
 )
 
@@ -36,11 +38,11 @@ func budgetBeside(estimate float64) budget {
 	return budget{narrow: max(narrowSteps, steps), wide: max(wideSteps, steps/8)}
 }
 
-// tryExact answers a question exactly for those of the parts where the budget suffices, and returns their groups.
-func (p *Plan) tryExact(ctx context.Context, w *whole, parts []int32, q question, shared budget) ([]*group, error) {
+// tryExact answers a question exactly for those of the parts where the budget suffices, and returns their answers.
+func (p *Plan) tryExact(ctx context.Context, w *whole, parts []int32, q engine.Question, shared budget) ([]*answer, error) {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(part int32) bool { return p.blackBox[part] })
 	batches, total := p.batches(parts), float64(p.literalsOf(parts))
-	solved := make([]*group, len(batches))
+	solved := make([]*outcome, len(batches))
 	err := parallel.Each(ctx, p.Threads, len(batches), func() parallel.Task {
 		return func(ctx context.Context, number int) (err error) {
 			batch := batches[number]
@@ -55,43 +57,65 @@ func (p *Plan) tryExact(ctx context.Context, w *whole, parts []int32, q question
 				steps = share(shared.wide)
 			}
 			if steps >= leastSteps*literals {
-				solved[number], err = p.attempts.get(ctx, attemptKey{batch[0], q, steps}, func() (*group, error) {
+				solved[number], err = p.attempts.get(ctx, attemptKey{batch[0], q, steps}, func() (*outcome, error) {
 					return p.attempt(ctx, batch, q, steps)
 				})
 			}
 			return err
 		}
 	})
-	return slices.DeleteFunc(solved, func(g *group) bool { return g == nil || g.knownCount() == nil }), err
+	var answers []*answer
+	for _, found := range solved {
+		if found != nil {
+			answers = append(answers, found.answers...)
+		}
+	}
+	return answers, err
 }
 
 // attemptKey names a compilation of one large part, so that it is not made twice.
 type attemptKey struct {
 	part     int32
-	question question
+	question engine.Question
 	steps    int64
 }
 
-// attempt returns the parts' group, or an empty one if the steps ran out.
-func (p *Plan) attempt(ctx context.Context, parts []int32, q question, steps int64) (*group, error) {
-	p.Progress("compiling", -1)
-	g, err := p.newGroup(ctx, Exact, parts)
-	if err == nil {
-		_, err = p.compile(ctx, g, q, steps, nil)
+// attempt has no answer if the steps run out, or if the work is plainly hopeless.
+// The steps bound the memory too, and whether they suffice must not depend on the machine.
+func (p *Plan) attempt(ctx context.Context, parts []int32, q engine.Question, steps int64) (*outcome, error) {
+	e := &entrant{offer: offerOf(Exact)}
+	p.Progress(e.stage, -1)
+	g, err := p.newGroup(ctx, parts)
+	if err != nil {
+		return nil, err
 	}
-	if _, tooLarge := errors.AsType[*limit.Error](err); tooLarge || errors.Is(err, engine.ErrBudget) {
-		return new(group), nil
+	e.Job = meter.New(ctx, steps, 0).Start(func(m *meter.Meter) (err error) {
+		offer := p.offerTo(g, m, &e.News)
+		offer.Question = q
+		e.sampler, err = e.take(ctx, offer)
+		return err
+	})
+	defer e.Stop()
+	for !e.Done && !e.hopeless(max(float64(steps), longTurn/8)) {
+		e.Turn(shortTurn, math.MaxInt64)
 	}
-	return g, err
+	if _, tooLarge := errors.AsType[*limit.Error](e.Err); tooLarge || errors.Is(e.Err, engine.ErrBudget) || !e.Done {
+		return new(outcome), nil
+	} else if e.Err != nil {
+		return nil, e.Err
+	}
+	found, err := newAnswer(ctx, g, Exact, e.sampler, q)
+	return &outcome{[]*answer{found}}, err
 }
 
 // narrow says that a part is with a local lemma engine, and that a breadth-first sweep of it
 // never has more than narrowWidth variables waiting.
 func (w *whole) narrow(part int32) bool {
-	if g := w.groupOf[part]; g == nil || g.engine == Exact {
+	local := w.groupOf[part].local()
+	if local == nil {
 		return false
 	}
-	network, start := w.groupOf[part].network, w.firstOf[part]
+	network, start := local.Network(), w.firstOf[part]
 	seen := map[int32]bool{start: true}
 	for queue := []int32{start}; len(queue) > 0; queue = queue[1:] {
 		for _, use := range network.UsesOf(queue[0]) {

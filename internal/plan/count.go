@@ -19,6 +19,8 @@ import (
 type Accuracy struct {
 	Epsilon, Delta float64
 	Seed           coin.Seed
+	// Welcome says that an estimate is welcome at once. Otherwise an exact answer is waited for, for a long turn.
+	Welcome bool
 }
 
 // Count is the total weight of the solutions.
@@ -33,12 +35,9 @@ type Count struct {
 // mostDigits bounds an exact count, which takes seconds to multiply out and print at this size.
 const mostDigits = 5e6
 
-// countPlan has every part in one group: an exact one that is counted, or one to estimate.
-type countPlan struct{ groups []*group }
-
 // Count counts exactly where that is cheap or the only way, and estimates the rest.
 func (p *Plan) Count(ctx context.Context, accuracy Accuracy) (*Count, error) {
-	counts, err := p.planCount(ctx, accuracy)
+	answers, err := p.planCount(ctx, accuracy)
 	if errors.Is(err, ErrNoSolution) {
 		zero, count := math.Inf(-1), &Count{Exact: new(big.Rat), NoSolution: err}
 		if count.Log = (stat.Estimate{Value: zero, Low: zero, High: zero}); p.conflict == nil {
@@ -48,13 +47,13 @@ func (p *Plan) Count(ctx context.Context, accuracy Accuracy) (*Count, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	factors := p.knownFactors(counts.groups)
+	factors := p.knownFactors(answers)
 	if p.problem.Multiplier != nil {
 		factors.Times(p.problem.Multiplier, 1)
 	}
 	log := factors.Log()
-	count := &Count{Log: stat.Estimate{Value: log, Low: log, High: log}, Engines: engines(counts.groups)}
-	estimated := slices.DeleteFunc(slices.Clone(counts.groups), func(g *group) bool { return g.engine == Exact })
+	count := &Count{Log: stat.Estimate{Value: log, Low: log, High: log}, Engines: enginesOf(answers)}
+	estimated := slices.DeleteFunc(slices.Clone(answers), func(a *answer) bool { return a.count != nil })
 	switch {
 	case math.IsInf(log, -1):
 		count.Exact = new(big.Rat)
@@ -63,99 +62,108 @@ func (p *Plan) Count(ctx context.Context, accuracy Accuracy) (*Count, error) {
 		count.Exact, err = factors.Rat(ctx)
 		return count, err
 	}
-	// The logarithm of the known factors is rounded.
-	rounding := 1e-13 * math.Abs(log)
-	count.Log.Low, count.Log.High = log-rounding, log+rounding
-	shares := float64(len(estimated))
-	for i, g := range estimated {
-		p.Progress("counting", float64(i)/shares)
-		measure, err := g.local.LogProbability(ctx, engine.Request{
-			Radius: math.Log1p(accuracy.Epsilon) / shares, Delta: accuracy.Delta / shares,
-			Seed: accuracy.Seed.Child(g.key()), Threads: p.threadsFor(g.workerBytes()),
-			Progress: func(fraction float64) { p.Progress("counting", (float64(i)+fraction)/shares) },
-		})
-		if err != nil {
-			return nil, err
-		}
-		count.Log = stat.Estimate{
-			Value: count.Log.Value + measure.Value, Low: count.Log.Low + measure.Low, High: count.Log.High + measure.High,
-		}
-	}
-	return count, nil
+	measure, err := p.estimate(ctx, estimated, engine.Request{Radius: math.Log1p(accuracy.Epsilon), Delta: accuracy.Delta, Seed: accuracy.Seed,
+		Progress: func(fraction float64) { p.Progress("counting", fraction) }})
+	count.Log = rounded(log).Plus(measure)
+	return count, err
 }
 
-func onlyCount(*group) question { return forCount }
+// rounded allows for the rounding of a logarithm.
+func rounded(log float64) stat.Estimate {
+	rounding := 1e-13 * math.Abs(log)
+	return stat.Estimate{Value: log, Low: log - rounding, High: log + rounding}
+}
+
+// estimate is the logarithm of the product measure of some groups' solutions. They share the request's radius and delta.
+func (p *Plan) estimate(ctx context.Context, answers []*answer, request engine.Request) (sum stat.Estimate, err error) {
+	shares := float64(len(answers))
+	for i, a := range answers {
+		request.Progress(float64(i) / shares)
+		measure, err := a.sampler.(engine.Estimator).LogProbability(ctx, engine.Request{
+			Radius: request.Radius / shares, Delta: request.Delta / shares,
+			Seed: request.Seed.Child(a.key()), Threads: p.threadsFor(a.workerBytes()),
+			Progress: func(fraction float64) { request.Progress((float64(i) + fraction) / shares) },
+		})
+		if err != nil {
+			return sum, err
+		}
+		sum = sum.Plus(measure)
+	}
+	return sum, nil
+}
+
+// termsFor asks a question whose estimate takes about that many samples for an epsilon of 1.
+// Rounding lets like questions share their contests.
+func (a Accuracy) termsFor(q engine.Question, draws float64) terms {
+	if !a.Welcome {
+		return terms{question: q}
+	}
+	_, exponent := math.Frexp(draws / (a.Epsilon * a.Epsilon))
+	return terms{q, math.Ldexp(1, max(exponent, 1))}
+}
 
 // trialSteps is about what one local trial of an estimate costs, in steps of the exact engine.
 const trialSteps = 250
 
-func (p *Plan) planCount(ctx context.Context, accuracy Accuracy) (*countPlan, error) {
+// planCount has every part in one answer: one that is counted, or one to estimate.
+func (p *Plan) planCount(ctx context.Context, accuracy Accuracy) ([]*answer, error) {
 	w, err := p.usable(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := p.solve(ctx, w.routing, onlyCount); err != nil || p.Engine != Auto {
-		return &countPlan{w.groups}, err
+	const drawsAtEpsilonOne = 4
+	asked := func(*group) terms { return accuracy.termsFor(engine.ForCount, drawsAtEpsilonOne) }
+	answers, err := p.solve(ctx, w.routing, asked)
+	if err != nil || p.Engine != Auto {
+		return answers, err
 	}
 	failures := 0.0
 	for _, g := range w.groups {
-		if g.engine == Repair {
-			failures += g.network.ExpectedFailures()
+		if g.taken != nil && g.taken.engine == Repair {
+			failures += g.local().Network().ExpectedFailures()
 		}
 	}
 	radii := failures / math.Log1p(accuracy.Epsilon)
 	shared := budgetBeside(trialSteps * radii * radii)
-	return p.counts.get(ctx, shared, func() (*countPlan, error) { return p.countCheapParts(ctx, w, shared) })
+	cheap, err := p.counts.get(ctx, shared, func() (*outcome, error) { return p.countCheapParts(ctx, w, shared) })
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(cheap.answers, slices.DeleteFunc(answers, func(a *answer) bool { return a.taken != nil })), nil
 }
 
-// countCheapParts takes from the local lemma engines the parts that can be counted within the budget.
-func (p *Plan) countCheapParts(ctx context.Context, w *whole, shared budget) (*countPlan, error) {
-	solved, err := p.tryExact(ctx, w, w.localParts(), forCount, shared)
+// countCheapParts answers for the parts that were taken at once, exactly for those that can be counted within the budget.
+func (p *Plan) countCheapParts(ctx context.Context, w *whole, shared budget) (*outcome, error) {
+	solved, err := p.tryExact(ctx, w, w.takenParts(), engine.ForCount, shared)
 	if err != nil {
 		return nil, err
 	}
 	counted := partsOf(solved)
 	var rest []int32
 	for _, g := range w.groups {
+		if g.taken == nil {
+			break
+		}
 		left := slices.DeleteFunc(slices.Clone(g.parts), func(part int32) bool { return counted[part] })
 		if len(left) == len(g.parts) {
-			solved = append(solved, g)
+			solved = append(solved, g.taken)
 		} else {
 			rest = append(rest, left...)
 		}
 	}
 	if len(rest) == 0 {
-		return &countPlan{solved}, nil
+		return &outcome{solved}, nil
 	}
 	r, err := p.route(ctx, rest)
 	if err != nil {
 		return nil, err
 	}
-	return &countPlan{append(solved, r.groups...)}, p.solve(ctx, r, onlyCount)
+	others, err := p.solve(ctx, r, func(*group) terms { return forExactCount })
+	return &outcome{append(solved, others...)}, err
 }
 
-// localParts lists the parts that are with local lemma engines.
-func (r *routing) localParts() (parts []int32) {
-	for _, g := range r.groups {
-		if g.engine != Exact {
-			parts = append(parts, g.parts...)
-		}
-	}
-	return parts
-}
-
-func partsOf(groups []*group) map[int32]bool {
-	parts := map[int32]bool{}
-	for _, g := range groups {
-		for _, part := range g.parts {
-			parts[part] = true
-		}
-	}
-	return parts
-}
-
-// knownFactors is all of the count but the multiplier and the local lemma groups' product measure.
-func (p *Plan) knownFactors(groups []*group) *bignum.Product {
+// knownFactors is all of the count but the multiplier and the estimated groups' product measure.
+func (p *Plan) knownFactors(answers []*answer) *bignum.Product {
 	type factor struct {
 		domain *csp.Domain
 		value  int32 // or csp.Free for the total of all
@@ -182,13 +190,15 @@ func (p *Plan) knownFactors(groups []*group) *bignum.Product {
 			note(factor{vars.Domain(v), value})
 		}
 	}
-	for _, g := range groups {
-		if g.engine == Exact {
-			product.Times(g.knownCount(), 1)
+	for _, a := range answers {
+		if a.count != nil {
+			product.Times(a.count, 1)
 			continue
 		}
-		for _, v := range g.Vars {
-			note(factor{vars.Domain(v), csp.Free})
+		for _, v := range a.Vars {
+			if vars.Role(v) != csp.Hidden {
+				note(factor{vars.Domain(v), csp.Free})
+			}
 		}
 	}
 	for i, f := range factors {

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/csp"
@@ -9,33 +10,86 @@ import (
 	"github.com/evenly/evenly/internal/csp/rules"
 )
 
+// cite names one of the input's constraints as the user would find it, with the other half if it is half of a range.
+func (p *Plan) cite(c int32) string {
+	if int(c) >= p.problem.NumConstraints() {
+		return p.describe(c)
+	}
+	where := p.problem.Statement(c).String()
+	if other, joined := p.otherHalf(c); joined && p.problem.Statement(other) != p.problem.Statement(c) {
+		where += " with " + p.problem.Statement(other).String()
+	}
+	return fmt.Sprintf("%s (%s)", where, p.describe(c))
+}
+
+func (p *Plan) otherHalf(c int32) (other int32, joined bool) {
+	if p.simple == nil {
+		return 0, false
+	}
+	other, joined = p.simple.OtherHalf(c)
+	return other, joined && int(other) < p.problem.NumConstraints()
+}
+
 // describe gives one of the input's constraints by its kind and its first few variables.
 func (p *Plan) describe(c int32) string {
 	const most = 8
 	if int(c) >= p.problem.NumConstraints() {
 		return "a given value"
 	}
-	scope := p.problem.Scope(c)
+	rule, scope := p.asStated(c)
 	if len(scope) == 0 {
 		return "false whatever the values"
 	}
+	_, weighted := rule.(*kinds.Sum) // whose signs are those of its normal form, not the user's
 	var names []string
 	for _, lit := range scope[:min(len(scope), most)] {
-		names = append(names, "-"[:lit.Sign()]+p.problem.Name(lit.Var()))
+		if names = append(names, p.problem.Name(lit.Var())); !weighted && lit.Sign() == 1 {
+			names[len(names)-1] = "-" + names[len(names)-1]
+		}
 	}
 	if len(scope) > most {
 		names = append(names, fmt.Sprintf("and %d more", len(scope)-most))
 	}
-	return kind(p.problem.Rule(c), len(scope)) + " " + strings.Join(names, " ")
+	return kind(rule, len(scope)) + " " + strings.Join(names, " ")
+}
+
+// asStated undoes two normal forms: a range is whole again, and a count of negations is one of the variables.
+func (p *Plan) asStated(c int32) (csp.Rule, []csp.Lit) {
+	rule, scope := p.problem.Rule(c), slices.Clone(p.problem.Scope(c))
+	count, isCount := rule.(kinds.Count)
+	if _, weighted := rule.(*kinds.Sum); weighted {
+		slices.Sort(scope)
+	}
+	if !isCount {
+		return rule, scope
+	}
+	width := int32(len(scope))
+	if other, joined := p.otherHalf(c); joined {
+		if opposite, counts := p.problem.Rule(other).(kinds.Count); counts && len(p.problem.Scope(other)) == len(scope) {
+			count.Max = width - opposite.Min
+		}
+	}
+	if count != csp.Clause() && !slices.ContainsFunc(scope, func(lit csp.Lit) bool { return lit.Sign() == 0 }) {
+		count = kinds.Count{Min: width - min(count.Max, width), Max: width - count.Min}
+		for i, lit := range scope {
+			scope[i] = lit.Not()
+		}
+	}
+	return count, scope
 }
 
 func kind(rule csp.Rule, width int) string {
 	switch rule := rule.(type) {
 	case kinds.Count:
-		if rule == csp.Clause() {
+		switch {
+		case rule == csp.Clause():
 			return "clause"
-		} else if int(rule.Max) >= width {
+		case rule.Min == rule.Max:
+			return fmt.Sprintf("exactly %d of", rule.Min)
+		case int(rule.Max) >= width:
 			return fmt.Sprintf("at least %d of", rule.Min)
+		case rule.Min == 0:
+			return fmt.Sprintf("at most %d of", rule.Max)
 		}
 		return fmt.Sprintf("%d to %d of", rule.Min, rule.Max)
 	case kinds.Crowd:
@@ -43,6 +97,11 @@ func kind(rule csp.Rule, width int) string {
 			return "not all equal:"
 		}
 		return fmt.Sprintf("no %d alike among", rule.T)
+	case *kinds.Cardinality:
+		if rule.Distinct {
+			return "all different:"
+		}
+		return "numbers of each value among"
 	case kinds.Parity:
 		return "XOR of"
 	case *kinds.Sum:

@@ -45,14 +45,17 @@ const (
 	explainGrace = 250 * time.Millisecond
 )
 
-// explaining does work on an exact group. If it proves out of reach, the error explains the group's largest part.
+// explaining does a contest's work. If that proves out of reach, the error explains the group's largest part.
 // The explanation is made beside long work, so that it is there when the time is up. No answer depends on its clock.
-func (p *Plan) explaining(ctx context.Context, r *routing, g *group, work func() error) error {
+func (p *Plan) explaining(ctx context.Context, r *routing, c *contest, work func() error) error {
+	if p.outer != nil {
+		return work()
+	}
 	own, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	ready := make(chan Report, 1)
 	explain := func() {
-		report, _ := p.report(own, r, p.largest(g.parts), Exact)
+		report, _ := p.report(own, r, p.largest(c.group.parts), c.entrants[0].name)
 		ready <- report
 	}
 	wait := explainAfter
@@ -72,17 +75,22 @@ func (p *Plan) explaining(ctx context.Context, r *routing, g *group, work func()
 		go explain()
 	}
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(explainGrace, cancel) })()
-	return &ReachError{Part: <-ready, Err: err}
+	report := <-ready
+	if c.addFindings(&report); errors.As(err, new(*engine.Refusal)) {
+		report.Engine, err = Auto, nil
+	}
+	return &ReachError{Part: report, Err: err}
 }
 
-// outOfReach tells work that met a limit on time, memory or size from work that ended in any other way.
+// outOfReach tells work that was refused or met a limit on time, memory or size from work that ended in any other way.
 func outOfReach(ctx context.Context, err error) bool {
 	_, tooLarge := errors.AsType[*limit.Error](err)
 	timedOut := errors.Is(err, context.DeadlineExceeded) || err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded)
-	return tooLarge || timedOut || errors.Is(err, engine.ErrMemory)
+	_, refused := errors.AsType[*engine.Refusal](err)
+	return tooLarge || timedOut || refused || errors.Is(err, engine.ErrMemory)
 }
 
-// noSolution is the error for a part that the exact engine finds to have none.
+// noSolution is the error for a part that an engine finds to have none.
 func (p *Plan) noSolution() error {
 	if len(p.Given) > 0 {
 		return fmt.Errorf("%w that has the given values", ErrNoSolution)
@@ -101,8 +109,7 @@ func (p *Plan) explainConflict(conflict *simplify.Conflict) error {
 	}
 	switch {
 	case conflict.Constraint != simplify.None && !ofGiven:
-		return fmt.Errorf("%w: %v (%s) cannot hold", subject,
-			p.problem.Statement(conflict.Constraint), p.describe(conflict.Constraint))
+		return fmt.Errorf("%w: %s cannot hold", subject, p.cite(conflict.Constraint))
 	case conflict.Var == simplify.None:
 		return subject
 	case conflict.ByGiven:

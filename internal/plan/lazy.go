@@ -46,3 +46,11 @@ func (m *memo[K, T]) get(ctx context.Context, key K, compute func() (*T, error))
 	entry, _ := m.lazies.LoadOrStore(key, new(lazy[T]))
 	return entry.(*lazy[T]).get(ctx, compute)
 }
+
+// known is the value for a key, or nil if it has not been computed.
+func (m *memo[K, T]) known(key K) *T {
+	if entry, found := m.lazies.Load(key); found {
+		return entry.(*lazy[T]).known()
+	}
+	return nil
+}

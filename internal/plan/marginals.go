@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/colouring"
+	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/marginal"
 	"github.com/evenly/evenly/internal/simplify"
 )
@@ -26,36 +27,29 @@ func (p *Plan) Marginals(ctx context.Context, vars []int32, accuracy Accuracy) (
 		laws.takeSymmetric(w.groups)
 	}
 	open := laws.openParts()
-	err = p.solve(ctx, w.routing, func(g *group) question {
+	const drawsAtEpsilonOne = 16
+	answers, err := p.solve(ctx, w.routing, func(g *group) terms {
 		if slices.ContainsFunc(g.parts, func(part int32) bool { return open[part] }) {
-			return forMarginals
+			return accuracy.termsFor(engine.ForMarginals, drawsAtEpsilonOne)
 		}
-		return forCount
+		return forExistence
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	used := slices.DeleteFunc(slices.Clone(w.groups), func(g *group) bool { return g.engine != Exact })
+	used := slices.DeleteFunc(slices.Clone(answers), func(a *answer) bool { return a.taken != nil })
 	if p.Engine == Auto {
-		wanted := slices.DeleteFunc(w.localParts(), func(part int32) bool { return !open[part] })
-		solved, err := p.tryExact(ctx, w, wanted, forMarginals, budgetBeside(marginalSteps(len(vars), p.literalsOf(wanted), accuracy)))
+		wanted := slices.DeleteFunc(w.takenParts(), func(part int32) bool { return !open[part] })
+		shared := budgetBeside(marginalSteps(len(vars), p.literalsOf(wanted), accuracy))
+		solved, err := p.tryExact(ctx, w, wanted, engine.ForMarginals, shared)
 		if err != nil {
 			return nil, nil, err
 		}
 		used = append(used, solved...)
 	}
 	laws.takeCompiled(used)
-	for _, g := range w.groups {
-		if g.engine == Exact {
-			break
-		}
-		if estimated, err := laws.estimate(ctx, w, g, accuracy); err != nil {
-			return nil, nil, err
-		} else if estimated {
-			used = append(used, g)
-		}
-	}
-	return laws.found, engines(used), nil
+	estimated, err := laws.estimate(ctx, w, answers, accuracy)
+	return laws.found, enginesOf(append(used, estimated...)), err
 }
 
 // marginalSteps is about what estimating some variables of parts with that many literals costs, by local trials or else
@@ -90,13 +84,14 @@ func (p *Plan) newLaws(vars []int32) *laws {
 
 // takeSymmetric uses that renaming the colours of a colouring changes nothing, so all are equally likely.
 func (l *laws) takeSymmetric(groups []*group) {
-	var symmetric []*group
+	parts := map[int32]bool{}
 	for _, g := range groups {
 		if colouring.Is(g.Problem) {
-			symmetric = append(symmetric, g)
+			for _, part := range g.parts {
+				parts[part] = true
+			}
 		}
 	}
-	parts := partsOf(symmetric)
 	for i := 0; len(parts) > 0 && i < len(l.vars); i++ {
 		if parts[l.simple.PartOf(l.vars[i])] {
 			l.found[i].Exact = l.simple.Problem.Domain(l.vars[i]).Prob
@@ -115,12 +110,11 @@ func (l *laws) openParts() []bool {
 	return open
 }
 
-func (l *laws) takeCompiled(groups []*group) {
+func (l *laws) takeCompiled(answers []*answer) {
 	byPart := make([][][]float64, len(l.simple.Parts))
-	for _, g := range groups {
-		if known := g.answers[forMarginals].known(); known != nil {
-			rest := known.marginals
-			for _, part := range g.parts {
+	for _, a := range answers {
+		if rest := a.marginals; rest != nil {
+			for _, part := range a.parts {
 				byPart[part], rest = rest, rest[l.simple.Parts[part].Vars:]
 			}
 		}
@@ -132,27 +126,37 @@ func (l *laws) takeCompiled(groups []*group) {
 	}
 }
 
-// estimate finds the laws that are still open in a local lemma group, and says whether there were any.
-func (l *laws) estimate(ctx context.Context, w *whole, g *group, accuracy Accuracy) (bool, error) {
-	var positions, indices []int32
-	for _, i := range ascending(l.vars) {
-		if v := l.vars[i]; l.found[i].Exact == nil && w.groupOf[l.simple.PartOf(v)] == g {
-			positions, indices = append(positions, i), append(indices, w.indexOf[v])
+// estimate finds the laws that are still open, and returns the answers that it drew from.
+func (l *laws) estimate(ctx context.Context, w *whole, answers []*answer, accuracy Accuracy) (used []*answer, err error) {
+	// The cost must not depend on the problem's size where only a few variables are asked for.
+	open := map[int32][]int32{}
+	for _, position := range ascending(l.vars) {
+		if part := l.simple.PartOf(l.vars[position]); l.found[position].Exact == nil {
+			open[part] = append(open[part], position)
 		}
 	}
-	if len(indices) == 0 {
-		return false, nil
+	for _, a := range answers {
+		var positions, indices []int32
+		for _, part := range a.parts {
+			for _, position := range open[part] {
+				positions, indices = append(positions, position), append(indices, w.indexIn(a, l.vars[position]))
+			}
+		}
+		if len(indices) == 0 {
+			continue
+		}
+		source := marginal.Source{Variables: &a.Problem.Variables, Sampler: a.sampler, Pool: a.pool, Slack: a.slack()}
+		values, err := marginal.Estimate(ctx, source, indices, marginal.Request{
+			Epsilon: accuracy.Epsilon, Delta: accuracy.Delta, Seed: accuracy.Seed.Child(a.key()), Threads: l.threadsFor(a.workerBytes()),
+			Progress: func(fraction float64) { l.Progress("estimating marginals", fraction) },
+		})
+		if err != nil {
+			return nil, err
+		}
+		for i, position := range positions {
+			l.found[position].Estimated = values[i]
+		}
+		used = append(used, a)
 	}
-	source := marginal.Source{Variables: &g.Problem.Variables, Sampler: g.local, Pool: g.pool, Slack: g.slack}
-	values, err := marginal.Estimate(ctx, source, indices, marginal.Request{
-		Epsilon: accuracy.Epsilon, Delta: accuracy.Delta, Seed: accuracy.Seed.Child(g.key()), Threads: l.threadsFor(g.workerBytes()),
-		Progress: func(fraction float64) { l.Progress("estimating marginals", fraction) },
-	})
-	if err != nil {
-		return false, err
-	}
-	for i, position := range positions {
-		l.found[position].Estimated = values[i]
-	}
-	return true, nil
+	return used, nil
 }

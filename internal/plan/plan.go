@@ -11,24 +11,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/recursive"
+	"github.com/evenly/evenly/internal/meter"
 	"github.com/evenly/evenly/internal/simplify"
-)
-
-// Engine is an engine's name.
-type Engine string
-
-// The engines, and Auto for the planner's choice.
-const (
-	Auto      Engine = ""
-	Repair    Engine = "repair"
-	Recursive Engine = "recursive"
-	Exact     Engine = "exact"
 )
 
 // Options are the user's choices, already checked.
@@ -50,7 +39,7 @@ type Given struct {
 }
 
 // ErrNoSolution is wrapped by the error for a question that has an answer only if there is a solution.
-var ErrNoSolution = errors.New("there is no solution")
+var ErrNoSolution = engine.ErrNoSolution
 
 // Plan answers questions about one problem. It is safe for concurrent use.
 type Plan struct {
@@ -60,10 +49,12 @@ type Plan struct {
 	simple   *simplify.Result
 	conflict error
 	blackBox map[int32]bool // by part
+	// outer is charged for all work while the plan is being made for a relaxation.
+	outer *meter.Meter
 
 	whole    lazy[whole]
-	counts   memo[budget, countPlan]
-	attempts memo[attemptKey, group]
+	counts   memo[budget, outcome]
+	attempts memo[attemptKey, outcome]
 	colours  lazy[int]
 }
 
@@ -130,99 +121,15 @@ func (p *Plan) threadsFor(bytes int64) int {
 	return int(max(min(int64(p.Threads), p.memoryLeft()/2/(bytes+1)), 1))
 }
 
-// group is some parts that one engine has as one problem.
-type group struct {
-	*simplify.Piece
-	engine Engine
-	parts  []int32
-
-	// These are for a local lemma engine.
-	network *csp.Network
-	local   engine.LocalSampler
-	pool    *engine.Pool
-	slack   float64 // a sample's error in total variation
-
-	answers [questions]lazy[answer] // these for the exact engine
-}
-
-func (p *Plan) newGroup(ctx context.Context, name Engine, parts []int32) (*group, error) {
-	piece, err := p.simple.Extract(ctx, parts)
-	return &group{Piece: piece, engine: name, parts: parts}, err
-}
-
-// key names the group's seed. A nil group stands for the variables in no constraint.
-func (g *group) key() uint64 {
-	if g == nil {
+// memoryLeft is the limit less what the problem itself takes, or 0 for none.
+func (p *Plan) memoryLeft() int64 {
+	if p.Memory == 0 {
 		return 0
 	}
-	return uint64(g.parts[0]) + 1
+	return max(p.Memory-footprint(p.problem), 1)
 }
 
-// workerBytes is about the scratch of one worker with its block.
-func (g *group) workerBytes() int64 {
-	return 32*int64(len(g.Vars)) + 8*int64(g.Problem.NumConstraints())
-}
-
-func (p *Plan) partOfConstraint(g *group, c int32) int32 {
-	return p.simple.PartOf(g.Vars[g.Problem.Scope(c)[0].Var()])
-}
-
-// whole is the routing of all parts, indexed.
-type whole struct {
-	*routing
-	groupOf     []*group // by part; nil if it is refused or satisfied
-	firstOf     []int32  // the index of each part's first variable in its group
-	indexOf     []int32  // each variable's in its group
-	satisfiable atomic.Bool
-}
-
-// routed needs a plan without a conflict.
-func (p *Plan) routed(ctx context.Context) (*whole, error) {
-	return p.whole.get(ctx, func() (*whole, error) {
-		r, err := p.route(ctx, upTo(len(p.simple.Parts)))
-		if err != nil {
-			return nil, err
-		}
-		w, last := &whole{routing: r, groupOf: make([]*group, len(p.simple.Parts))}, int32(-1)
-		for _, g := range r.groups {
-			last = max(last, slices.Max(g.Vars))
-		}
-		w.firstOf, w.indexOf = make([]int32, len(w.groupOf)), make([]int32, last+1)
-		for _, g := range r.groups {
-			first := int32(0)
-			for _, part := range g.parts {
-				w.groupOf[part], w.firstOf[part] = g, first
-				first += p.simple.Parts[part].Vars
-			}
-			for index, v := range g.Vars {
-				w.indexOf[v] = int32(index)
-			}
-		}
-		return w, nil
-	})
-}
-
-// usable is the routing, unless there is a conflict or some part is refused.
-func (p *Plan) usable(ctx context.Context) (*whole, error) {
-	if p.conflict != nil {
-		return nil, p.conflict
-	}
-	w, err := p.routed(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return w, p.refusal(ctx, w.routing)
-}
-
-// Guarantee gets ready to sample, and returns the engines and a sample's error in total variation.
-// Exact groups are compiled only as far as it takes to know that they have a solution.
-func (p *Plan) Guarantee(ctx context.Context) (used []Engine, totalVariation float64, err error) {
-	if _, err := p.Select(ctx, nil); err != nil {
-		return nil, 0, err
-	}
-	groups := p.whole.known().groups
-	for _, g := range groups {
-		totalVariation += g.slack
-	}
-	return engines(groups), totalVariation, nil
+// footprint is about the memory of a problem with its simplified copy and their indices.
+func footprint(problem *csp.Problem) int64 {
+	return 12*int64(problem.NumLiterals()) + 16*int64(problem.NumConstraints()+problem.NumVars())
 }

@@ -93,8 +93,8 @@ func TestTinyPartsShareTheirEngines(t *testing.T) {
 	p, _ := newPlan(t, &problem)
 	w, err := p.routed(t.Context())
 	check(t, err)
-	if sparse := w.groups[0]; sparse.engine != Repair || len(sparse.parts) != pairs || len(w.groups) != 4 {
-		t.Errorf("there are %d groups, and the first has %d parts for %q", len(w.groups), len(sparse.parts), sparse.engine)
+	if sparse := w.groups[0]; sparse.taken.engine != Repair || len(sparse.parts) != pairs || len(w.groups) != 4 {
+		t.Errorf("there are %d groups, and the first has %d parts for %q", len(w.groups), len(sparse.parts), sparse.taken.engine)
 	}
 }
 

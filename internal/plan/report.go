@@ -27,7 +27,7 @@ type Report struct {
 	Shortfall              float64
 	Blame                  []Culprit
 	Colors                 int
-	Advice                 []string
+	Findings, Advice       []string
 }
 
 // Culprit is a constraint that stands in the way of a certificate.
@@ -36,6 +36,8 @@ type Culprit struct {
 	Text       string
 	Violation  float64
 	Neighbours int
+	Line       int
+	Name       string
 }
 
 // report explains why a part is with an engine. After an error it holds what was found until then.
@@ -43,8 +45,8 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 	defer abort.Recover(&err)
 	size := p.simple.Parts[part]
 	report = Report{Number: int(part) + 1, Variables: int(size.Vars), Constraints: int(size.Constraints), Engine: with}
-	report.Reason, report.Certified = p.reason(r, part, with), with == Repair || with == Recursive || slices.Contains(r.satisfied, part)
-	g, err := p.newGroup(ctx, with, []int32{part})
+	report.Reason, report.Certified = p.reason(r, part, with), with != Auto && !offerOf(with).takesTurns() || slices.Contains(r.satisfied, part)
+	g, err := p.newGroup(ctx, []int32{part})
 	if err != nil {
 		return report, err
 	}
@@ -52,25 +54,26 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 		return report, nil
 	}
 	defer func() { report.Advice = p.advice(&report, part) }()
-	if g.network, err = csp.LinkSpelt(ctx, g.Problem); err != nil {
+	network, err := csp.LinkSpelt(ctx, g.Problem)
+	if err != nil {
 		return report, err
 	}
 	obstacle := r.obstacles[part]
 	if obstacle == nil || errors.Is(obstacle, errProjected) || p.Engine == Recursive {
 		// What the repair engine would say is not yet known.
-		if _, obstacle = repair.New(ctx, g.network); obstacle == nil || ctx.Err() != nil {
+		if _, obstacle = repair.New(ctx, network); obstacle == nil || ctx.Err() != nil {
 			report.Certified = obstacle == nil
 			return report, context.Cause(ctx)
 		}
 	}
-	return report, p.diagnose(ctx, g, obstacle, &report)
+	return report, p.diagnose(ctx, g, network, obstacle, &report)
 }
 
 // diagnose says how far a part is from the repair engine's reach, and what is to blame.
-func (p *Plan) diagnose(ctx context.Context, g *group, obstacle error, report *Report) (err error) {
+func (p *Plan) diagnose(ctx context.Context, g *group, network *csp.Network, obstacle error, report *Report) (err error) {
 	const mostCulprits = 5
-	caps, withOdds := lemma.OnePinCaps(g.network), true
-	for i, shape := range g.network.Shapes {
+	caps, withOdds := lemma.OnePinCaps(network), true
+	for i, shape := range network.Shapes {
 		if shape.Odds == nil {
 			if withOdds {
 				clear(caps)
@@ -78,20 +81,22 @@ func (p *Plan) diagnose(ctx context.Context, g *group, obstacle error, report *R
 			caps[i], withOdds = 1, false
 		}
 	}
-	for _, c := range lemma.Blame(g.network, caps, 4*mostCulprits) {
-		origin := g.Origin(g.network.Stated(c))
-		number := p.problem.Statement(origin).Number
-		listed := slices.ContainsFunc(report.Blame, func(other Culprit) bool { return other.Number == number })
-		if !listed && len(report.Blame) < mostCulprits && caps[g.network.ShapeIndex(c)] > 0 {
-			report.Blame = append(report.Blame, Culprit{number, p.describe(origin), violation(g.network, c), neighbours(g.network, c)})
+	for _, c := range lemma.Blame(network, caps, 4*mostCulprits) {
+		origin := g.Origin(network.Stated(c))
+		statement := p.problem.Statement(origin)
+		listed := slices.ContainsFunc(report.Blame, func(other Culprit) bool { return other.Number == statement.Number })
+		if !listed && len(report.Blame) < mostCulprits && caps[network.ShapeIndex(c)] > 0 {
+			report.Blame = append(report.Blame, Culprit{
+				statement.Number, p.describe(origin), violation(network, c), neighbours(network, c), statement.Line, statement.Name,
+			})
 		}
 	}
 	if report.Certified = errors.Is(obstacle, engine.ErrRunaway) && withOdds; withOdds && !report.Certified {
-		if report.Shortfall, err = lemma.Shortfall(ctx, g.network, caps); err != nil {
+		if report.Shortfall, err = lemma.Shortfall(ctx, network, caps); err != nil {
 			return err
 		}
 	}
-	if colouring.Is(g.Problem) {
+	if colouring.Is(network.Problem) && network.SpeltLiterals() == network.NumLiterals() {
 		report.Colors, err = p.leastColours(ctx)
 	}
 	return err
@@ -119,7 +124,7 @@ func neighbours(network *csp.Network, c int32) int {
 func (p *Plan) leastColours(ctx context.Context) (int, error) {
 	least, err := p.colours.get(ctx, func() (*int, error) {
 		all, err := p.simple.Extract(ctx, upTo(len(p.simple.Parts)))
-		if err != nil || !colouring.Is(all.Problem) {
+		if err != nil || !colouring.Is(all.Problem) || all.Problem.SpeltLiterals() > mostSpelt+all.Problem.NumLiterals() {
 			return new(0), err
 		}
 		least, err := colouring.Least(ctx, all.Problem)
@@ -145,9 +150,9 @@ func (p *Plan) reason(r *routing, part int32, with Engine) string {
 	case with == Recursive:
 		return "The recursive engine was asked for, and the constraints fail rarely enough for it."
 	case obstacle == nil:
-		return "The exact engine was asked for."
+		return fmt.Sprintf("The %s engine was asked for.", p.Engine)
 	case errors.Is(obstacle, errProjected):
-		return "It has both shown and hidden variables, and only the exact engine counts each shown assignment once."
+		return "It has both shown and hidden variables, and the local lemma engines would weigh a shown assignment by its extensions."
 	case errors.Is(obstacle, rules.ErrNoOdds):
 		return fmt.Sprintf("The local lemma needs each constraint's probability of failing, and one has none: %v.", obstacle)
 	case errors.Is(obstacle, engine.ErrRunaway):
@@ -170,22 +175,17 @@ func (p *Plan) advice(report *Report, part int32) (advice []string) {
 	fitsRepair := report.Certified && len(report.Blame) == 0
 	add(fitsRepair && size.Hidden == 0, "The repair engine takes this part: leave the choice of engine to evenly.")
 	add(fitsRepair && size.Hidden > 0, "Without the projection, the repair engine takes this part.")
-	add(report.Engine == Auto && (!fitsRepair || size.Hidden > 0),
-		"The exact engine takes any part, in a time that depends on its structure: leave the choice of engine to evenly.")
-	add(!fitsRepair && report.Engine == Exact, "The exact engine is quick on a small or structured part. "+
-		"If it does not finish, allow more time or memory, or give values that split the part into smaller ones.")
+	forced := p.Engine != Auto && p.Engine != Exact
+	add(forced && (!fitsRepair || size.Hidden > 0), "Other engines may take this part: leave the choice of engine to evenly.")
+	add(!fitsRepair && p.Engine == Exact, "Another engine may be quicker: leave the choice of engine to evenly.")
+	add(!fitsRepair && report.Engine == Exact, "If it does not finish, allow more time or memory, or give values that split the part into smaller ones.")
 	add(report.Colors > 0, "With %d colours the repair engine takes the whole problem.", report.Colors)
-	add(report.Shortfall > 0, "For a certificate, the constraints would have to fail about %s times less often: "+
-		"make them wider or looser, give the variables more values, or put each in fewer constraints.", roughly(report.Shortfall))
+	// Only a near miss is worth telling: nobody can make "exactly half" fail rarely.
+	const nearMiss = 4
+	add(report.Shortfall > 0 && report.Shortfall < nearMiss && report.Colors == 0 && (forced || report.Engine == Exact),
+		"The repair engine would take it if the busiest variables were in about %.1f times fewer constraints.", max(report.Shortfall, 1.1))
 	add(report.Certified && !fitsRepair, "Fewer constraints on each variable, or less overlap between them, would tame the recursion.")
-	add(!fitsRepair && len(p.Given) > 0, "Given values narrow the constraints around them: with fewer, the part may have a certificate.")
+	add(!fitsRepair && len(p.Given) > 0 && (forced || report.Engine == Exact),
+		"Given values narrow the constraints around them: with fewer, the part may have a certificate.")
 	return advice
-}
-
-// roughly prints a factor above 1 to two digits or so.
-func roughly(factor float64) string {
-	if factor < 10 {
-		return fmt.Sprintf("%.1f", max(factor, 1.1))
-	}
-	return fmt.Sprintf("%.0f", factor)
 }

@@ -4,20 +4,20 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 
-	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/engine/recursive"
-	"github.com/evenly/evenly/internal/engine/repair"
 	"github.com/evenly/evenly/internal/lemma"
+	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/simplify"
 )
 
 // routing gives some parts to engines. It depends on the problem and the options alone, and compiles nothing.
 type routing struct {
-	// groups has at most one for each local lemma engine, then the exact engine's from the smallest up.
+	// groups has at most one for each engine that decides at once, then the contested ones from the smallest up.
 	groups []*group
-	// obstacles says why a part is with no local lemma engine, unless none was wanted.
+	// obstacles says why a part was not taken at once, unless none was wanted.
 	obstacles map[int32]error
 	// refused is the parts that a forced engine cannot take.
 	refused []int32
@@ -27,34 +27,35 @@ type routing struct {
 
 var errProjected = errors.New("it has both shown and hidden variables")
 
-// route gives each part to the first engine that takes it: recursive for black boxes or else repair, and then exact.
+// route offers the parts to the engines that decide in linear time, and puts the rest in groups for contests.
 func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
 	p.Progress("certifying", -1)
 	r := &routing{obstacles: map[int32]error{}}
-	var hidden, forRepair, forRecursive, forExact []int32
+	var hidden, shown, contested []int32
+	forcedInTurns := p.Engine != Auto && offerOf(p.Engine).takesTurns()
 	for _, part := range parts {
 		switch size := p.simple.Parts[part]; {
 		case size.Hidden == size.Vars:
 			hidden = append(hidden, part)
-		case p.Engine == Exact:
-			forExact = append(forExact, part)
+		case forcedInTurns:
+			contested = append(contested, part)
 		case size.Hidden > 0:
 			r.obstacles[part] = errProjected
-		case p.Engine == Recursive || p.Engine == Auto && p.blackBox[part]:
-			forRecursive = append(forRecursive, part)
 		default:
-			forRepair = append(forRepair, part)
+			shown = append(shown, part)
 		}
 	}
-	if err := p.offer(ctx, r, Repair, forRepair); err != nil {
-		return nil, err
-	}
-	if err := p.offer(ctx, r, Recursive, forRecursive); err != nil {
-		return nil, err
+	for i := range offers {
+		if o := &offers[i]; !o.takesTurns() && (p.Engine == Auto || p.Engine == o.name) {
+			unfit := func(part int32) bool { return p.Engine == Auto && p.blackBox[part] != o.forBlackBoxes }
+			if err := p.offerTogether(ctx, r, o, slices.DeleteFunc(slices.Clone(shown), unfit)); err != nil {
+				return nil, err
+			}
+		}
 	}
 	for _, part := range parts {
 		if r.obstacles[part] != nil && p.Engine == Auto {
-			forExact = append(forExact, part)
+			contested = append(contested, part)
 		} else if r.obstacles[part] != nil {
 			r.refused = append(r.refused, part)
 		}
@@ -63,10 +64,14 @@ func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
 	if err != nil {
 		return nil, err
 	}
-	batches := append(p.batches(forExact), p.batches(hidden)...)
+	batches := slices.Collect(slices.Chunk(contested, 1))
+	if p.Engine == Auto || p.Engine == Exact {
+		batches = p.batches(contested)
+	}
+	batches = append(batches, p.batches(hidden)...)
 	slices.SortStableFunc(batches, func(a, b []int32) int { return p.literalsOf(a) - p.literalsOf(b) })
 	for _, batch := range batches {
-		g, err := p.newGroup(ctx, Exact, batch)
+		g, err := p.newGroup(ctx, batch)
 		if err != nil {
 			return nil, err
 		}
@@ -79,30 +84,30 @@ func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
 // Only the largest part left is then offered again, and the others share the last obstacle.
 const mostOffers = 12
 
-// offer gives an engine the union of the parts, less those that it turns away.
-func (p *Plan) offer(ctx context.Context, r *routing, to Engine, parts []int32) error {
+// offerTogether gives an engine the union of the parts, less those that it turns away.
+func (p *Plan) offerTogether(ctx context.Context, r *routing, to *offer, parts []int32) error {
 	for offers := 1; len(parts) > 0; offers++ {
-		g, err := p.newGroup(ctx, to, parts)
+		g, err := p.newGroup(ctx, parts)
 		if err != nil {
 			return err
 		}
-		refusals, err := p.prepareLocal(ctx, g)
-		if err != nil {
-			return err
-		}
-		if len(refusals) == 0 {
-			g.pool = engine.NewPool(g.local, block.LayoutOf(g.Problem))
+		sampler, err := to.take(ctx, p.offerTo(g, meter.New(ctx, 0, 0), new(engine.News)))
+		refusal, refused := errors.AsType[*engine.Refusal](err)
+		if err == nil {
+			g.taken, err = newAnswer(ctx, g, to.name, sampler, engine.ForSamples)
 			r.groups = append(r.groups, g)
-			return nil
 		}
-		for _, refusal := range refusals {
-			r.obstacles[p.partOfConstraint(g, g.network.Stated(refusal.Constraint))] = refusal.Reason
+		if !refused {
+			return err
+		}
+		for _, part := range refusal.Parts {
+			r.obstacles[p.partOfConstraint(g, part.Constraint)] = part.Reason
 		}
 		parts = slices.DeleteFunc(parts, func(part int32) bool { return r.obstacles[part] != nil })
 		if offers == mostOffers && len(parts) > 1 {
 			largest := p.largest(parts)
 			for _, part := range parts {
-				r.obstacles[part] = refusals[0].Reason
+				r.obstacles[part] = refusal.Parts[0].Reason
 			}
 			delete(r.obstacles, largest)
 			parts = []int32{largest}
@@ -111,36 +116,12 @@ func (p *Plan) offer(ctx context.Context, r *routing, to Engine, parts []int32) 
 	return nil
 }
 
-// prepareLocal sets the group's sampler, or says which constraints stand in the way.
-func (p *Plan) prepareLocal(ctx context.Context, g *group) (_ []repair.RefusedPart, err error) {
-	if g.network, err = csp.LinkSpelt(ctx, g.Problem); err != nil {
-		return nil, err
-	}
-	if g.engine == Repair {
-		g.local, err = repair.New(ctx, g.network)
-		if refusal, refused := errors.AsType[*repair.Refusal](err); refused {
-			return refusal.Parts, nil
-		}
-		return nil, err
-	}
-	sampler, err := recursive.New(ctx, g.network, recursive.Options{PaperConstants: p.PaperConstants, Epsilon: p.TotalVariation})
-	if refusal, refused := errors.AsType[*recursive.Refusal](err); refused {
-		return []repair.RefusedPart{repair.RefusedPart(*refusal)}, nil
-	} else if err != nil {
-		return nil, err
-	}
-	if g.local = sampler; !sampler.Exact() {
-		g.slack = p.TotalVariation
-	}
-	return nil, nil
-}
-
 // certifyHidden returns the hidden parts that the local lemma does not show to have a solution.
 func (p *Plan) certifyHidden(ctx context.Context, r *routing, parts []int32) (open []int32, err error) {
 	if len(parts) == 0 {
 		return nil, nil
 	}
-	g, err := p.newGroup(ctx, Auto, parts)
+	g, err := p.newGroup(ctx, parts)
 	if err != nil {
 		return nil, err
 	}
@@ -204,12 +185,68 @@ func (p *Plan) literalsOf(parts []int32) (literals int) {
 	return literals
 }
 
-// engines lists the engines of some groups, each once.
-func engines(groups []*group) (used []Engine) {
-	for _, name := range []Engine{Repair, Recursive, Exact} {
-		if slices.ContainsFunc(groups, func(g *group) bool { return g.engine == name }) {
-			used = append(used, name)
+// whole is the routing of all parts, indexed.
+type whole struct {
+	*routing
+	simple      *simplify.Result
+	groupOf     []*group // by part; nil if it is refused or satisfied
+	firstOf     []int32  // the index of each part's first variable in its group
+	indexOf     []int32  // each variable's in its group
+	satisfiable atomic.Bool
+}
+
+// routed needs a plan without a conflict.
+func (p *Plan) routed(ctx context.Context) (*whole, error) {
+	return p.whole.get(ctx, func() (*whole, error) {
+		r, err := p.route(ctx, upTo(len(p.simple.Parts)))
+		if err != nil {
+			return nil, err
+		}
+		w, last := &whole{routing: r, simple: p.simple, groupOf: make([]*group, len(p.simple.Parts))}, int32(-1)
+		for _, g := range r.groups {
+			last = max(last, slices.Max(g.Vars))
+		}
+		w.firstOf, w.indexOf = make([]int32, len(w.groupOf)), make([]int32, last+1)
+		for _, g := range r.groups {
+			first := int32(0)
+			for _, part := range g.parts {
+				w.groupOf[part], w.firstOf[part] = g, first
+				first += p.simple.Parts[part].Vars
+			}
+			for index, v := range g.Vars {
+				w.indexOf[v] = int32(index)
+			}
+		}
+		return w, nil
+	})
+}
+
+// usable is the routing, unless there is a conflict or some part is refused.
+func (p *Plan) usable(ctx context.Context) (*whole, error) {
+	if p.conflict != nil {
+		return nil, p.conflict
+	}
+	w, err := p.routed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return w, p.refusal(ctx, w.routing)
+}
+
+// takenParts lists the parts that an engine took at once.
+func (r *routing) takenParts() (parts []int32) {
+	for _, g := range r.groups {
+		if g.taken != nil {
+			parts = append(parts, g.parts...)
 		}
 	}
-	return used
+	return parts
+}
+
+// indexIn is v's index among the variables of its answer.
+func (w *whole) indexIn(a *answer, v int32) int32 {
+	if part := w.simple.PartOf(v); a.group != w.groupOf[part] {
+		return w.indexOf[v] - w.firstOf[part]
+	}
+	return w.indexOf[v]
 }

@@ -26,7 +26,8 @@ type Selection struct {
 
 // piece is the columns that come from one group.
 type piece struct {
-	key           uint64 // of the group's seed
+	answer        *answer // nil for the variables in no constraint
+	key           uint64  // of the group's seed
 	pool          *engine.Pool
 	vars, columns []int32 // vars is in the group's numbering
 	// At most one of these holds: the variables are drawn locally; the group's block is the selection's.
@@ -40,69 +41,87 @@ func (p *Plan) Select(ctx context.Context, columns []int32) (*Selection, error) 
 	if err != nil {
 		return nil, err
 	}
+	if err := p.solveForSamples(ctx, w, columns); err != nil {
+		return nil, err
+	}
 	s := &Selection{layout: block.NewLayout(len(columns), func(i int32) *csp.Domain { return p.problem.Domain(columns[i]) })}
-	free, pieceOf := new(product), map[*group]*piece{}
-	var groups []*group
+	free, pieceOf := new(product), map[*answer]*piece{}
 	var current *piece
+	var currentPart int32
 	for _, column := range ascending(columns) {
 		v := columns[column]
 		if value, fixed := p.simple.Fixed(v); fixed {
 			s.fixed = append(s.fixed, simplify.Given{Var: column, Value: value})
 			continue
 		}
-		var g *group
-		var index int32
-		if part := p.simple.PartOf(v); part != simplify.Loose {
-			g, index = w.groupOf[part], w.indexOf[v]
-		} else {
-			index = free.AddVar(p.simple.Problem.Domain(v))
-		}
-		if current == nil || current.key != g.key() {
-			if current = pieceOf[g]; current == nil {
+		if part := p.simple.PartOf(v); current == nil || part != currentPart {
+			a := w.drawing(part)
+			if current, currentPart = pieceOf[a], part; current == nil {
 				// Most pieces are a whole group, or all variables in no constraint.
-				size := min(len(columns), w.sizeOf(g, p.problem.NumVars()))
-				current = &piece{key: g.key(), vars: make([]int32, 0, size), columns: make([]int32, 0, size)}
-				pieceOf[g], groups, s.pieces = current, append(groups, g), append(s.pieces, current)
+				size := min(len(columns), w.sizeOf(a, p.problem.NumVars()))
+				current = &piece{answer: a, vars: make([]int32, 0, size), columns: make([]int32, 0, size)}
+				pieceOf[a], s.pieces = current, append(s.pieces, current)
 			}
 		}
-		current.vars, current.columns = append(current.vars, index), append(current.columns, column)
-	}
-	if err := p.solveForSamples(ctx, w, pieceOf); err != nil {
-		return nil, err
+		if current.columns = append(current.columns, column); current.answer == nil {
+			current.vars = append(current.vars, free.AddVar(p.simple.Problem.Domain(v)))
+		} else {
+			current.vars = append(current.vars, w.indexIn(current.answer, v))
+		}
 	}
 	scratch := 16 * int64(s.layout.NumPlanes())
-	for i, g := range groups {
-		scratch += s.pieces[i].connect(g, free, len(columns))
+	for _, c := range s.pieces {
+		scratch += c.connect(free, len(columns))
 	}
 	s.Threads = p.threadsFor(scratch)
 	return s, nil
 }
 
-// sizeOf is the number of a group's variables, or for nil of those in no group.
-func (w *whole) sizeOf(g *group, all int) int {
-	if g != nil {
-		return len(g.Vars)
+// drawing is the answer that draws a part, or nil for the variables in no constraint.
+func (w *whole) drawing(part int32) *answer {
+	if part == simplify.Loose {
+		return nil
 	}
-	for _, other := range w.groups {
-		all -= len(other.Vars)
+	g := w.groupOf[part]
+	if g.taken != nil {
+		return g.taken
+	}
+	answers := g.known(forSamples).answers
+	if len(answers) == 1 {
+		return answers[0]
+	}
+	return answers[slices.Index(g.parts, part)]
+}
+
+// sizeOf is the number of an answer's variables, or for nil of those in no group.
+func (w *whole) sizeOf(a *answer, all int) int {
+	if a != nil {
+		return len(a.Vars)
+	}
+	for _, g := range w.groups {
+		all -= len(g.Vars)
 	}
 	return all
 }
 
-// solveForSamples compiles the exact groups that have columns. The others need only be known to have a solution.
-func (p *Plan) solveForSamples(ctx context.Context, w *whole, pieceOf map[*group]*piece) error {
-	ready := w.satisfiable.Load()
-	for g := range pieceOf {
-		ready = ready && (g == nil || g.engine != Exact || g.answers[forSamples].known() != nil)
+// solveForSamples finds engines for the groups that have columns. The others need only be known to have a solution.
+func (p *Plan) solveForSamples(ctx context.Context, w *whole, columns []int32) error {
+	ready, wanted := w.satisfiable.Load(), map[*group]bool{}
+	var last *group
+	for _, v := range columns {
+		if part := p.simple.PartOf(v); part != simplify.Loose && w.groupOf[part] != last {
+			last = w.groupOf[part]
+			wanted[last], ready = true, ready && last.known(forSamples) != nil
+		}
 	}
 	if ready {
 		return nil
 	}
-	err := p.solve(ctx, w.routing, func(g *group) question {
-		if pieceOf[g] != nil {
+	_, err := p.solve(ctx, w.routing, func(g *group) terms {
+		if wanted[g] {
 			return forSamples
 		}
-		return forCount
+		return forExistence
 	})
 	if err == nil {
 		w.satisfiable.Store(true)
@@ -110,23 +129,31 @@ func (p *Plan) solveForSamples(ctx context.Context, w *whole, pieceOf map[*group
 	return err
 }
 
-// connect gives a piece its workers, which are the product measure's if g is nil. It returns about the bytes of one.
-func (c *piece) connect(g *group, free *product, columns int) int64 {
+// Guarantee gets ready to sample, and returns the engines and a sample's error in total variation.
+// A group that no samples have needed yet is worked on only as far as it takes to know that it has a solution.
+func (p *Plan) Guarantee(ctx context.Context) (used []Engine, totalVariation float64, err error) {
+	w, err := p.usable(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	answers, err := p.solve(ctx, w.routing, func(*group) terms { return forExistence })
+	for _, a := range answers {
+		totalVariation += a.slack()
+	}
+	return enginesOf(answers), totalVariation, err
+}
+
+// connect gives a piece its workers. It returns about the bytes of one.
+func (c *piece) connect(free *product, columns int) (bytes int64) {
 	size := free.NumVars()
-	switch {
-	case g == nil:
-		c.pool = engine.NewPool(free, block.NewLayout(size, free.Domain))
-	case g.engine == Exact:
-		c.pool, size = g.answers[forSamples].known().pool, len(g.Vars)
-	default:
-		c.pool, size = g.pool, len(g.Vars)
-		c.local = 2*len(c.vars) <= size && g.local.LocalCost(c.vars) < 1
+	if a := c.answer; a == nil {
+		c.pool, bytes = engine.NewPool(free, block.NewLayout(size, free.Domain)), 8*int64(size)
+	} else {
+		c.key, c.pool, size, bytes = a.key(), a.pool, len(a.Vars), a.workerBytes()
+		c.local = a.local() != nil && 2*len(c.vars) <= size && a.local().LocalCost(c.vars) < 1
 	}
 	c.direct = size == columns && len(c.vars) == columns && slices.Equal(c.vars, c.columns)
-	if g == nil {
-		return 8 * int64(size)
-	}
-	return g.workerBytes()
+	return bytes
 }
 
 // ascending lists the positions of a list in ascending order of their elements.

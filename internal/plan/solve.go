@@ -3,92 +3,43 @@ package plan
 import (
 	"context"
 	"errors"
-	"math/big"
+	"math"
 	"slices"
 	"sync/atomic"
 
-	"github.com/evenly/evenly/internal/block"
-	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/engine/exact"
+	"github.com/evenly/evenly/internal/limit"
 	"github.com/evenly/evenly/internal/parallel"
 )
 
-// question is what a compilation is for. Each needs less or other work than the rest.
-type question int
-
-const (
-	forCount question = iota
-	forSamples
-	forMarginals
-	questions
-)
-
-// answer is what is kept of a compilation.
-type answer struct {
-	count     *big.Rat
-	pool      *engine.Pool // for samples
-	marginals [][]float64  // for marginals, by the group's variables
-}
-
-// knownCount is the count from any compilation so far, or nil.
-func (g *group) knownCount() *big.Rat {
-	for q := range g.answers {
-		if known := g.answers[q].known(); known != nil {
-			return known.count
-		}
+// known is the group's outcome for some terms, or nil if that takes a contest.
+func (g *group) known(t terms) *outcome {
+	if g.taken != nil {
+		return &outcome{[]*answer{g.taken}}
 	}
-	return nil
-}
-
-// compile answers a question about an exact group within a budget of steps, 0 for none.
-func (p *Plan) compile(ctx context.Context, g *group, q question, steps int64, progress func(float64)) (*answer, error) {
-	return g.answers[q].get(ctx, func() (*answer, error) {
-		options := exact.Options{Steps: steps, CountOnly: q == forCount, Marginals: q == forMarginals, Progress: progress}
-		if steps == 0 {
-			// A budget bounds the memory too, and whether it suffices must not depend on the machine.
-			options.Memory = p.memoryLeft()
-		}
-		compiled, err := exact.Compile(ctx, g.Problem, options)
-		if err != nil {
-			return nil, err
-		}
-		found := &answer{count: compiled.Count()}
-		switch {
-		case found.count.Sign() == 0:
-		case q == forSamples:
-			found.pool = engine.NewPool(compiled, block.LayoutOf(g.Problem))
-		case q == forMarginals:
-			found.marginals, err = compiled.Marginals(ctx)
-		}
-		return found, err
-	})
-}
-
-// memoryLeft is the limit less what the problem itself takes, or 0 for none.
-func (p *Plan) memoryLeft() int64 {
-	if p.Memory == 0 {
-		return 0
+	if drawn := g.contests.known(forSamples); drawn != nil && t == forExistence {
+		return drawn
 	}
-	return max(p.Memory-footprint(p.problem), 1)
+	if counted := g.counted.Load(); counted != nil && (t.question == engine.ForCount || counted.hasNoSolution()) {
+		return counted
+	}
+	return g.contests.known(t)
 }
 
-// footprint is about the memory of a problem with its simplified copy and their indices.
-func footprint(problem *csp.Problem) int64 {
-	return 12*int64(problem.NumLiterals()) + 16*int64(problem.NumConstraints()+problem.NumVars())
+func (o *outcome) hasNoSolution() bool {
+	return slices.ContainsFunc(o.answers, (*answer).hasNoSolution)
 }
 
-// solve compiles each exact group for its question, with no budget. A group with no solution ends it with ErrNoSolution.
+// solve finds each group's engine for its terms, however long that takes. A group with no solution ends it with ErrNoSolution.
 // Small groups go first and side by side; the large ones have all the memory to themselves.
-func (p *Plan) solve(ctx context.Context, r *routing, questionOf func(*group) question) error {
+func (p *Plan) solve(ctx context.Context, r *routing, termsOf func(*group) terms) (answers []*answer, err error) {
 	var small, large []*group
 	for _, g := range r.groups {
-		switch count := g.knownCount(); {
-		case g.engine != Exact:
-		case count != nil && count.Sign() == 0:
-			return p.noSolution()
-		case count != nil && questionOf(g) == forCount || g.answers[questionOf(g)].known() != nil:
-		case p.small(g.parts[0]):
+		switch known := g.known(termsOf(g)); {
+		case known != nil && known.hasNoSolution():
+			return nil, p.noSolution()
+		case known != nil:
+		case p.small(g.parts[0]) && p.outer == nil:
 			small = append(small, g)
 		default:
 			large = append(large, g)
@@ -101,28 +52,74 @@ func (p *Plan) solve(ctx context.Context, r *routing, questionOf func(*group) qu
 	}
 	one := func(ctx context.Context, g *group) error {
 		size := g.Problem.NumLiterals()
-		progress := func(fraction float64) {
-			p.Progress("compiling", (float64(done.Load())+fraction*float64(size))/total)
-		}
-		progress(0)
 		defer done.Add(int64(size))
-		return p.explaining(ctx, r, g, func() error {
-			found, err := p.compile(ctx, g, questionOf(g), 0, progress)
-			if err == nil && found.count.Sign() == 0 {
-				return p.noSolution()
-			}
-			return err
+		found, err := p.decide(ctx, r, g, termsOf(g), func(stage string, fraction float64) {
+			p.Progress(stage, (float64(done.Load())+fraction*float64(size))/total)
 		})
+		if err == nil && found.hasNoSolution() {
+			return p.noSolution()
+		}
+		return err
 	}
 	if err := p.eachKeepingReasons(ctx, small, one); err != nil {
-		return err
+		return nil, err
 	}
 	for _, g := range large {
 		if err := one(ctx, g); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	for _, g := range r.groups {
+		answers = append(answers, g.known(termsOf(g)).answers...)
+	}
+	return answers, nil
+}
+
+// decide holds a group's contest. A batch that does not compile as small parts do is taken apart, and each part has its own.
+func (p *Plan) decide(ctx context.Context, r *routing, g *group, t terms, progress func(string, float64)) (*outcome, error) {
+	return g.contests.get(ctx, t, func() (*outcome, error) {
+		steps := int64(math.MaxInt64)
+		if len(g.parts) > 1 && p.Engine == Auto {
+			steps = shortTurn + 10*smallSteps*int64(g.Problem.NumLiterals())
+		}
+		c := p.newContest(ctx, g, t)
+		defer c.stop()
+		var found *answer
+		err := p.explaining(ctx, r, c, func() (err error) {
+			found, err = c.run(ctx, steps, progress)
+			return err
+		})
+		if steps < math.MaxInt64 && (errors.Is(err, engine.ErrBudget) || errors.As(err, new(*limit.Error))) {
+			c.stop()
+			return p.decideApart(ctx, r, g, t, progress)
+		} else if err != nil {
+			return nil, err
+		}
+		whole := &outcome{[]*answer{found}}
+		// An answer that came late would not have been waited for by a count, which must not depend on what was asked before.
+		if found.count != nil && (c.ready == nil || c.spent < shortTurn || found.hasNoSolution()) {
+			g.counted.Store(whole)
+		}
+		return whole, nil
+	})
+}
+
+func (p *Plan) decideApart(ctx context.Context, r *routing, g *group, t terms, progress func(string, float64)) (*outcome, error) {
+	apart := new(outcome)
+	for i := 0; i < len(g.parts) && !apart.hasNoSolution(); i++ {
+		single, err := p.newGroup(ctx, g.parts[i:i+1])
+		if err != nil {
+			return nil, err
+		}
+		found, err := p.decide(ctx, r, single, t, func(stage string, fraction float64) {
+			progress(stage, (float64(i)+fraction)/float64(len(g.parts)))
+		})
+		if err != nil {
+			return nil, err
+		}
+		apart.answers = append(apart.answers, found.answers...)
+	}
+	return apart, nil
 }
 
 // eachKeepingReasons works on groups side by side. On a time-out it returns a task's own account of it, if there is one.

@@ -5,6 +5,11 @@ import "math"
 // Estimate is a number and an interval around it.
 type Estimate struct{ Value, Low, High float64 }
 
+// Plus adds another estimate. The sum's interval holds if both do.
+func (e Estimate) Plus(other Estimate) Estimate {
+	return Estimate{Value: e.Value + other.Value, Low: e.Low + other.Low, High: e.High + other.High}
+}
+
 // Reach is the distance from the value to the farther end of the interval.
 func (e Estimate) Reach() float64 { return max(e.Value-e.Low, e.High-e.Value) }
 

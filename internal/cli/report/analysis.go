@@ -82,7 +82,7 @@ func (a Analysis) condition(p *page) {
 	}
 	p.paragraph("  ", "He, Wang and Yin prove that sampling is fast when constraints rarely fail and rarely overlap: when k·p·q²·Δ⁵ is tiny. %s", verdict)
 	p.paragraph("  ", "evenly does not need it. Its fast engines, repair and recursive, need only a certificate: "+
-		"a check of the same idea on the constraints at hand. The exact engine needs none, but can take exponential time.")
+		"a check of the same idea on the constraints at hand. The other engines need none, but can take exponential time.")
 }
 
 func (a Analysis) plan(p *page) {
@@ -124,8 +124,14 @@ func describe(p *page, part evenly.Part) {
 		p.line("  Most to blame:")
 	}
 	for _, culprit := range part.Blame {
-		p.paragraph("    - ", "constraint %d (%s) fails with chance %s, touches %s",
-			culprit.Number, culprit.Text, chance(culprit.Violation), Plural(culprit.Neighbours, "other"))
+		p.paragraph("    - ", "%s fails with chance %s, touches %s",
+			culprit.Cite(), chance(culprit.Violation), Plural(culprit.Neighbours, "other"))
+	}
+	if len(part.Findings) > 0 {
+		p.line("  The other engines:")
+	}
+	for _, finding := range part.Findings {
+		p.paragraph("    - ", "%s", finding)
 	}
 	if len(part.Advice) > 0 {
 		p.line("  What would help:")

@@ -37,10 +37,12 @@ type culpritJSON struct {
 	Text       text   `json:"text"`
 	Violation  number `json:"violation"`
 	Neighbours int    `json:"neighbours"`
+	Line       int    `json:"line,omitempty"`
+	Name       text   `json:"name,omitempty"`
 }
 
 func culprit(c evenly.Culprit) culpritJSON {
-	return culpritJSON{c.Number, text(c.Text), number(c.Violation), c.Neighbours}
+	return culpritJSON{c.Number, text(c.Text), number(c.Violation), c.Neighbours, c.Line, text(c.Name)}
 }
 
 type partJSON struct {
@@ -55,12 +57,13 @@ type partJSON struct {
 	Colors        int           `json:"colors_needed,omitempty"`
 	Blame         []culpritJSON `json:"blame"`
 	Advice        []text        `json:"advice"`
+	Findings      []text        `json:"findings,omitempty"`
 }
 
 func part(p evenly.Part) partJSON {
 	return partJSON{
 		p.Number, p.Variables, p.Constraints, text(p.FirstVariable), text(p.Engine), text(p.Reason), p.Certified,
-		number(p.Shortfall), p.Colors, each(p.Blame, culprit), texts(p.Advice),
+		number(p.Shortfall), p.Colors, each(p.Blame, culprit), texts(p.Advice), texts(p.Findings),
 	}
 }
 

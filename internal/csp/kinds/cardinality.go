@@ -39,10 +39,16 @@ func (r *Cardinality) Holds(values []int32) bool {
 	return true
 }
 
-// Crowded says that it is an all-different with so few colours that no local lemma can hold for its pairs.
+// Crowded says that no local lemma can hold for its pairs or sums: it has too few colours, or two exact numbers.
 func (r *Cardinality) Crowded() bool {
 	const fewPositions = 8 // their pairs cost nothing, and say how far a certificate is
-	return r.Distinct && len(r.Colours) > fewPositions && 2*(len(r.Colours)-2) > len(r.Most)
+	exact := 0
+	for colour, least := range r.Least {
+		if least > 0 && least == r.Most[colour] {
+			exact++
+		}
+	}
+	return len(r.Colours) > fewPositions && (exact >= 2 || r.Distinct && 2*(len(r.Colours)-2) > len(r.Most))
 }
 
 // Odds refuses: only its pairs or sums have odds that can be computed.

@@ -11,7 +11,7 @@ import (
 )
 
 // FlipBalance audits draws from a problem of any size. It fails if flip balance has no power there.
-func FlipBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int) {
+func FlipBalance(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int) {
 	t.Helper()
 	report := auditDraws(t, p, sampler, draws, audit.Options{})
 	if !report.Tests[0].Power {
@@ -27,7 +27,7 @@ func FlipBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int
 }
 
 // auditDraws fails if a draw is not a solution, or if any of the audit's tests finds a bias.
-func auditDraws(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int, options audit.Options) *audit.Report {
+func auditDraws(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int, options audit.Options) *audit.Report {
 	t.Helper()
 	report, err := audit.Run(t.Context(), p, Draws(t.Context(), sampler, draws, 6), options)
 	if err != nil {

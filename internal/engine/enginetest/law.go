@@ -14,13 +14,13 @@ import (
 )
 
 // Law compares draws from a small problem with its enumeration.
-func Law(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int) {
+func Law(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int) {
 	t.Helper()
 	Enumerate(p).law(t, sampler, draws)
 }
 
 // law tests whole solutions, and coarser classes of them in which a slight bias adds up.
-func (table *Table) law(t *testing.T, sampler engine.Sampler, draws int) {
+func (table *Table) law(t *testing.T, sampler engine.WorkerMaker, draws int) {
 	t.Helper()
 	p, seen := table.problem, make([]float64, len(table.Prob))
 	for b := range blocks(t, p, sampler, draws, 1) {

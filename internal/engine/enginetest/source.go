@@ -15,7 +15,7 @@ import (
 )
 
 // Draws presents that many draws of a sampler as samples to audit.
-func Draws(ctx context.Context, sampler engine.Sampler, draws int, seed uint64) audit.Source {
+func Draws(ctx context.Context, sampler engine.WorkerMaker, draws int, seed uint64) audit.Source {
 	return &source{ctx: ctx, worker: sampler.NewWorker(), left: draws, seed: coin.NewSeed(seed)}
 }
 
@@ -38,7 +38,7 @@ func (s *source) Read(b *block.Block, _ *[block.Lanes]int) error {
 }
 
 // blocks yields full blocks of at least that many draws in all.
-func blocks(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int, seed uint64) iter.Seq[*block.Block] {
+func blocks(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int, seed uint64) iter.Seq[*block.Block] {
 	return func(yield func(*block.Block) bool) {
 		b, from := block.New(block.LayoutOf(p)), Draws(t.Context(), sampler, (draws/block.Lanes+1)*block.Lanes, seed)
 		for {

@@ -10,7 +10,7 @@ import (
 
 // SwapBalance audits draws from a problem of any size that has totals or all-differents, where flips may be blind.
 // It fails if swap balance has no power there.
-func SwapBalance(t *testing.T, p *csp.Problem, sampler engine.Sampler, draws int) {
+func SwapBalance(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int) {
 	t.Helper()
 	spelt, err := p.Spelt() // swaps through pairs and sums are cheap, so more are made
 	if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/encode"
+	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/engine/exact/direct"
 	"github.com/evenly/evenly/internal/engine/exact/preprocess"
@@ -43,6 +44,8 @@ type Options struct {
 	Marginals bool
 	// Progress, if not nil, hears now and then how much of the search is done.
 	Progress func(fraction float64)
+
+	news *engine.News
 
 	// For tests.
 	skip       preprocess.Steps
@@ -80,9 +83,22 @@ type result struct {
 // Compile compiles p, which must not change afterwards. A problem with no solution compiles too, with count 0.
 func Compile(ctx context.Context, p *csp.Problem, options Options) (_ *Compiled, err error) {
 	defer abort.Recover(&err)
+	return compile(p, options, meter.New(ctx, options.Steps, options.Memory)), nil
+}
+
+// Take is the engine as the planner sees it. Its sampler is an engine.Counter.
+func Take(_ context.Context, offer engine.Offer) (_ engine.Sampler, err error) {
+	defer abort.Recover(&err)
+	options := Options{CountOnly: offer.Question == engine.ForCount, Marginals: offer.Question == engine.ForMarginals, news: offer.News}
+	if room := offer.Meter.Room(); room < math.MaxInt64 {
+		options.Memory = room
+	}
+	return compile(offer.Problem, options, offer.Meter), nil
+}
+
+func compile(p *csp.Problem, options Options, m *meter.Meter) *Compiled {
 	options.CountOnly = options.CountOnly && !options.Marginals
-	m := meter.New(ctx, options.Steps, options.Memory)
-	return &Compiled{p, options, race(entrants(encode.Spell(p, m), options, m), options, m)}, nil
+	return &Compiled{p, options, race(entrants(encode.Spell(p, m), options, m), options, m)}
 }
 
 // entrants lists the ways to compile p that may be the quickest.

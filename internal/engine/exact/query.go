@@ -54,6 +54,17 @@ func (c *Compiled) NewWorker() engine.Worker {
 	return &worker{Compiled: c, walker: c.circuit.NewWalker(), words: make([]uint64, c.numVars)}
 }
 
+// Price is that of a walk with a fixed seed, and of decoding it.
+func (c *Compiled) Price() float64 {
+	const stepsPerVisit = 8
+	if c.count.Sign() == 0 || c.options.CountOnly {
+		return 0
+	}
+	m := meter.New(context.Background(), 0, 0)
+	c.circuit.NewWalker().Walk(make([]uint64, c.numVars), coin.NewStream(0), m)
+	return float64(stepsPerVisit*m.Spent()+int64(c.numVars)) / block.Lanes
+}
+
 type worker struct {
 	*Compiled
 	walker *circuit.Walker

@@ -3,7 +3,7 @@ package exact
 import (
 	"cmp"
 	"errors"
-	"iter"
+	"math"
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
@@ -20,8 +20,6 @@ const (
 	leaderShare   = 8
 	credibleSteps = 1e11
 )
-
-var errLost = errors.New("another compilation finished first")
 
 // entrant is one way to compile a problem.
 type entrant struct {
@@ -40,29 +38,19 @@ type standing struct {
 func (s *standing) setBound(bound float64)       { s.bound = bound }
 func (s *standing) setFraction(fraction float64) { s.fraction = fraction }
 
-// runner is an entrant under way, as a coroutine.
+// runner is an entrant under way.
 type runner struct {
 	entrant
-	meter          *meter.Meter
-	resume         func() (struct{}, bool)
-	stop           func()
+	*meter.Job
 	earlier, later checkpoint
 	result         *result
-	err            error
 }
 
 func start(e entrant, m *meter.Meter) *runner {
 	r := &runner{entrant: e}
-	var yield func(struct{}) bool
-	r.meter = m.Fork(func() {
-		if !yield(struct{}{}) {
-			abort.With(errLost)
-		}
-	})
-	r.resume, r.stop = iter.Pull(func(pause func(struct{}) bool) {
-		defer abort.Recover(&r.err)
-		yield = pause
-		r.result = e.compile(r.meter, &r.standing)
+	r.Job = m.Start(func(m *meter.Meter) error {
+		r.result = e.compile(m, &r.standing)
+		return nil
 	})
 	return r
 }
@@ -78,7 +66,7 @@ func (r *runner) outlook() float64 {
 	if r.fraction <= r.earlier.fraction {
 		return r.bound
 	}
-	return min(r.bound, float64(r.meter.Spent()-r.earlier.steps)*(1-r.fraction)/(r.fraction-r.earlier.fraction))
+	return min(r.bound, float64(r.Spent()-r.earlier.steps)*(1-r.fraction)/(r.fraction-r.earlier.fraction))
 }
 
 // race runs the entrants in turns until one finishes. Turns are counted in steps and end before anything is drawn,
@@ -90,7 +78,7 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 	}
 	defer func() {
 		for _, r := range runners {
-			r.stop()
+			r.Stop()
 		}
 	}()
 	var crowdedOut []entrant // to be tried again with all the memory
@@ -107,23 +95,38 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 			if done = max(done, r.fraction); options.Progress != nil {
 				options.Progress(done)
 			}
-			if r.err == nil {
+			if options.news != nil {
+				options.news.Fraction, options.news.Outlook = done, outlookOf(runners)
+			}
+			if r.Err == nil {
 				continue
 			}
 			runners = slices.DeleteFunc(runners, func(other *runner) bool { return other == r })
-			if errors.Is(r.err, engine.ErrMemory) && len(runners) > 0 {
+			if errors.Is(r.Err, engine.ErrMemory) && len(runners) > 0 {
 				crowdedOut = append(crowdedOut, r.entrant)
 			}
-			if !errors.Is(r.err, direct.ErrTooWide) {
-				reason = r.err
+			if !errors.Is(r.Err, direct.ErrTooWide) {
+				reason = r.Err
 			}
-			if !onlyEndsOne(r.err, options) || len(runners)+len(crowdedOut) == 0 {
+			if !onlyEndsOne(r.Err, options) || len(runners)+len(crowdedOut) == 0 {
 				abort.With(reason)
 			} else if last := len(crowdedOut) - 1; len(runners) == 0 {
 				runners, crowdedOut = append(runners, start(crowdedOut[last], m)), crowdedOut[:last]
 			}
 		}
 	}
+}
+
+// outlookOf is the best outlook, or 0 while some runner has shown no progress to judge by.
+func outlookOf(runners []*runner) float64 {
+	best := math.Inf(1)
+	for _, r := range runners {
+		if r.fraction == 0 && math.IsInf(r.bound, 1) {
+			return 0
+		}
+		best = min(best, r.outlook())
+	}
+	return best
 }
 
 func (r *runner) share(leader *runner) int64 {
@@ -135,18 +138,17 @@ func (r *runner) share(leader *runner) int64 {
 
 // takeTurn lets r use the memory that the others leave, and charges its steps to m.
 func (r *runner) takeTurn(steps int64, all []*runner, m *meter.Meter) {
-	memory, before := m.Room(), r.meter.Spent()
+	memory := m.Room()
 	for _, other := range all {
 		if other != r {
-			memory -= other.meter.Held()
+			memory -= other.Held()
 		}
 	}
-	r.meter.Turn(min(steps, m.Left()+1), memory)
-	if r.resume(); r.result == nil {
-		m.Spend(int(r.meter.Spent() - before))
+	if spent := r.Turn(min(steps, m.Left()+1, max(m.TurnLeft(), shortestTurn)), memory); r.result == nil {
+		m.Spend(int(spent))
 	}
-	if r.meter.Spent() > r.later.steps/2*3 {
-		r.earlier, r.later = r.later, checkpoint{r.meter.Spent(), r.fraction}
+	if r.Spent() > r.later.steps/2*3 {
+		r.earlier, r.later = r.later, checkpoint{r.Spent(), r.fraction}
 	}
 }
 

@@ -30,7 +30,7 @@ const (
 type pilot struct {
 	*worker
 	runaway *csp.PartMarks
-	refusal Refusal
+	refusal engine.Refusal
 	trials  int
 }
 
@@ -100,7 +100,7 @@ func (p *pilot) try(c int32, repair func(c int32)) {
 	}()
 	if errors.Is(err, engine.ErrRunaway) {
 		p.runaway.MarkPart(c)
-		p.refusal.Parts = append(p.refusal.Parts, RefusedPart{c, engine.ErrRunaway})
+		p.refusal.Parts = append(p.refusal.Parts, engine.RefusedPart{Constraint: c, Reason: engine.ErrRunaway})
 		p.depth, p.steps, p.nextCheck = 0, 0, 0
 	} else if err != nil {
 		abort.With(err)

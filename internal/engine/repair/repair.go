@@ -7,7 +7,6 @@ package repair
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
@@ -32,25 +31,8 @@ var _ engine.LocalSampler = (*Sampler)(nil)
 // ErrNoCertificate is the reason for refusing a part that is too dense for the local lemma.
 var ErrNoCertificate = errors.New("no local lemma certificate")
 
-// RefusedPart names a part by one of its constraints.
-type RefusedPart struct {
-	Constraint int32
-	// Reason is or wraps rules.ErrNoOdds, ErrNoCertificate or engine.ErrRunaway.
-	Reason error
-}
-
-// Refusal lists the parts that the engine cannot take. The pilot runs only once all parts have a certificate,
-// so the rest may be refused once more.
-type Refusal struct{ Parts []RefusedPart }
-
-func (r *Refusal) Error() string {
-	return fmt.Sprintf("repair refuses %d of the parts; the first: %v", len(r.Parts), r.Parts[0].Reason)
-}
-
-// Unwrap is the first part's reason.
-func (r *Refusal) Unwrap() error { return r.Parts[0].Reason }
-
-// New certifies a network and runs the pilot on it. If some part fails either, the error is a *Refusal.
+// New certifies a network and runs the pilot on it. If some part fails either, the error is an *engine.Refusal,
+// whose reasons are or wrap rules.ErrNoOdds, ErrNoCertificate or engine.ErrRunaway.
 func New(ctx context.Context, n *csp.Network) (*Sampler, error) {
 	s, err := certified(ctx, n)
 	if err != nil {
@@ -78,18 +60,18 @@ func certified(ctx context.Context, n *csp.Network) (*Sampler, error) {
 }
 
 // refuseUncertified blames a constraint without odds where a part has one, since no thinning would help there.
-func refuseUncertified(n *csp.Network, refused []int32) *Refusal {
-	refusal, listed := new(Refusal), csp.NewPartMarks(n)
+func refuseUncertified(n *csp.Network, refused []int32) *engine.Refusal {
+	refusal, listed := new(engine.Refusal), csp.NewPartMarks(n)
 	if slices.ContainsFunc(n.Shapes, func(shape csp.Shape) bool { return shape.Odds == nil }) {
 		for c := range int32(n.NumConstraints()) {
 			if reason := n.Shape(c).Refusal; reason != nil && listed.MarkPart(c) {
-				refusal.Parts = append(refusal.Parts, RefusedPart{c, reason})
+				refusal.Parts = append(refusal.Parts, engine.RefusedPart{Constraint: c, Reason: reason})
 			}
 		}
 	}
 	for _, c := range refused {
 		if !listed.Has(c) {
-			refusal.Parts = append(refusal.Parts, RefusedPart{c, ErrNoCertificate})
+			refusal.Parts = append(refusal.Parts, engine.RefusedPart{Constraint: c, Reason: ErrNoCertificate})
 		}
 	}
 	return refusal

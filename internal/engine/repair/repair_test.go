@@ -176,7 +176,7 @@ func TestRefusesOnlyTheHardPart(t *testing.T) {
 		beside(p, easy)
 		first := beside(p, hard)
 		end := beside(p, easy)
-		var refusal *Refusal
+		var refusal *engine.Refusal
 		if _, err := New(t.Context(), link(t, p)); !errors.As(err, &refusal) || !errors.Is(err, reason) {
 			t.Fatalf("error %v, want %v", err, reason)
 		}

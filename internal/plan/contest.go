@@ -1,0 +1,191 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/big"
+
+	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/meter"
+)
+
+// terms is a question, and what an engine that can only estimate would have to do for it.
+type terms struct {
+	question engine.Question
+	// draws is about the samples that an estimate costs, or 0 if an exact answer is wanted where one can be had.
+	draws float64
+}
+
+var (
+	forSamples    = terms{question: engine.ForSamples}
+	forExistence  = terms{question: engine.ForCount, draws: 1}
+	forExactCount = terms{question: engine.ForCount}
+)
+
+// About 2^28 steps take a second.
+const (
+	turnSteps = 1 << 19
+	// longTurn is the wait for an exact answer where none but that was asked for, and shortTurn the least wait otherwise.
+	longTurn, shortTurn = 1 << 33, 1 << 26
+	// rivalDraws is how many samples of one engine are worth spending to see whether another is cheaper.
+	rivalDraws = 100
+)
+
+// patience is the steps for which the preferred engine is waited for, once another is ready that has this price.
+// The number of samples must play no part, so it allows for many where they are cheap, and for fewer where they are dear.
+func (t terms) patience(price float64) float64 {
+	const manyDraws, fewDraws, second = 1 << 14, 2000, 3 << 26
+	switch {
+	case t.question == engine.ForSamples:
+		return min(max(min(manyDraws*price, second), fewDraws*price), longTurn/2)
+	case t.draws == 0:
+		return longTurn
+	}
+	return min(max(2*t.draws*price, shortTurn), longTurn)
+}
+
+// contest has engines take turns at a group. Turns are counted in steps and end before anything is drawn,
+// so the winner depends on the problem and the terms alone.
+type contest struct {
+	*Plan
+	terms
+	group    *group
+	literals float64
+	entrants []*entrant
+	// ready is the cheapest of those that have finished and can only estimate.
+	ready *entrant
+	// tangled says that most of the group is large, sparse and wide, which no compiler finishes.
+	tangled bool
+	spent   int64
+}
+
+// entrant is an engine in a contest.
+type entrant struct {
+	*offer
+	*meter.Job
+	engine.News
+	due     float64 // the one for which this is least has the next turn
+	sampler engine.Sampler
+	price   float64
+}
+
+// newContest enters the engines that are allowed. The caller must stop it.
+func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
+	c := &contest{Plan: p, terms: t, group: g, literals: float64(g.Problem.SpeltLiterals())}
+	only, unlimited := p.Engine, meter.New(ctx, 0, 0)
+	if size := p.simple.Parts[g.parts[0]]; size.Hidden == size.Vars || len(g.parts) > 1 {
+		only = Exact
+	}
+	for i := range offers {
+		o := &offers[i]
+		if !o.takesTurns() || only != Auto && o.name != only || o.relaxes && p.outer != nil {
+			continue
+		}
+		e := &entrant{offer: o, due: -(o.lead + o.leadPerLiteral*float64(g.Problem.NumLiterals())) / o.share}
+		e.Job = unlimited.Start(func(m *meter.Meter) (err error) {
+			offer := p.offerTo(g, m, &e.News)
+			offer.Question, offer.Relax = t.question, c.relax(ctx)
+			if e.sampler, err = o.take(ctx, offer); err == nil && !o.preferred {
+				e.price = e.sampler.Price()
+			}
+			return err
+		})
+		c.entrants = append(c.entrants, e)
+	}
+	return c
+}
+
+func (p *Plan) offerTo(g *group, m *meter.Meter, news *engine.News) engine.Offer {
+	return engine.Offer{Problem: g.Problem, Meter: m, News: news, PaperConstants: p.PaperConstants, TotalVariation: p.TotalVariation}
+}
+
+func (c *contest) stop() {
+	for _, e := range c.entrants {
+		e.Stop()
+	}
+}
+
+// run gives turns until there is a winner. Once it has spent that many steps the error is engine.ErrBudget, and it may be run again.
+func (c *contest) run(ctx context.Context, steps int64, progress func(stage string, fraction float64)) (*answer, error) {
+	for e := c.next(); e != nil; e = c.next() {
+		if c.spent >= steps {
+			return nil, engine.ErrBudget
+		}
+		progress(e.stage, e.Fraction)
+		c.giveTurn(e)
+		switch _, exact := e.sampler.(engine.Counter); {
+		case errors.Is(e.Err, engine.ErrNoSolution):
+			return &answer{group: c.group, engine: e.name, count: new(big.Rat)}, nil
+		case e.Err != nil && !c.onlyEndsOne(e.Err):
+			return nil, e.Err
+		case exact:
+			return newAnswer(ctx, c.group, e.name, e.sampler, c.question)
+		case e.sampler != nil && (c.ready == nil || e.price < c.ready.price):
+			c.ready = e
+		}
+	}
+	if c.ready == nil {
+		return nil, c.entrants[0].Err
+	}
+	return newAnswer(ctx, c.group, c.ready.name, c.ready.sampler, c.question)
+}
+
+func (c *contest) giveTurn(e *entrant) {
+	spent := e.Turn(turnSteps*int64(e.share), cmp.Or(c.memoryLeft(), math.MaxInt64))
+	share := e.share
+	if e.preferred && e.hopeless(longTurn/8) {
+		share /= 6
+	}
+	c.spent, e.due = c.spent+spent, e.due+float64(spent)/share
+	if c.outer != nil {
+		c.outer.Spend(int(spent))
+	}
+}
+
+// onlyEndsOne says that the others may go on after an entrant's error. Samples must not depend on the memory limit.
+func (c *contest) onlyEndsOne(err error) bool {
+	_, tooLarge := errors.AsType[*limit.Error](err)
+	_, refused := errors.AsType[*engine.Refusal](err)
+	return tooLarge || refused || errors.Is(err, engine.ErrMemory) && c.question != engine.ForSamples
+}
+
+// next is the entrant whose turn it is, or nil if none is worth another.
+func (c *contest) next() (next *entrant) {
+	for _, e := range c.entrants {
+		if !e.Done && c.worthWaitingFor(e) && !c.outpaced(e) && (next == nil || e.due < next.due) {
+			next = e
+		}
+	}
+	return next
+}
+
+func (c *contest) worthWaitingFor(e *entrant) bool {
+	switch {
+	case c.ready == nil:
+		return true
+	case !e.preferred:
+		return float64(e.Spent()) < rivalDraws*c.ready.price
+	}
+	patience := c.patience(c.ready.price)
+	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience)
+}
+
+// outpaced says that another promises to finish before e could, so that e need not yet begin, nor take memory.
+func (c *contest) outpaced(e *entrant) bool {
+	for _, other := range c.entrants {
+		if e.Spent() == 0 && !other.Done && other.Outlook > 0 && float64(other.Spent())+other.Outlook < e.leastPerLiteral*c.literals {
+			return true
+		}
+	}
+	return false
+}
+
+// hopeless says that it has had a fair part of some steps, and at its pace would need them many times over.
+// The margin is wide because a search may crawl and then leap.
+func (e *entrant) hopeless(steps float64) bool {
+	const fairPart, margin = 16, 1e4
+	return float64(e.Spent()) > steps/fairPart && e.Outlook > margin*steps
+}
