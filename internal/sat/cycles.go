@@ -7,8 +7,8 @@ import (
 	"github.com/evenly/evenly/internal/meter"
 )
 
-// implications lists, by literal, those that follow from it by a binary clause.
-func implications(numVars int, clauses *cnf.Clauses) [][]cnf.Lit {
+// Implications lists, by literal, those that follow from it by a binary clause.
+func Implications(numVars int, clauses *cnf.Clauses) [][]cnf.Lit {
 	implied, counts := make([][]cnf.Lit, 2*numVars), make([]int32, 2*numVars)
 	for clause := range clauses.All() {
 		if len(clause) == 2 {
@@ -30,7 +30,7 @@ func implications(numVars int, clauses *cnf.Clauses) [][]cnf.Lit {
 // The visitor may reorder a set.
 func EachCycle(numVars int, clauses *cnf.Clauses, m *meter.Meter, visit func([]cnf.Lit)) {
 	m.Spend(4 * (clauses.Len() + numVars))
-	edges := implications(numVars, clauses)
+	edges := Implications(numVars, clauses)
 	const finished = math.MaxInt32
 	type call struct {
 		lit   cnf.Lit

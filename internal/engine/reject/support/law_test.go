@@ -1,0 +1,228 @@
+package support
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/csptest"
+	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/stat"
+)
+
+var cases = flag.Int("cases", 250, "the number of random problems of each family to compare with brute force")
+
+// alarm is the chance that a correct proposal fails one comparison.
+const alarm = 1e-8
+
+// law is the product measure of each shown assignment that extends to a solution, by its code.
+type law []float64
+
+func codeOf(p *csp.Problem, values []int32) (code int) {
+	for v, value := range values {
+		if p.Role(int32(v)) != csp.Hidden {
+			code = code*p.Domain(int32(v)).Size() + int(value)
+		}
+	}
+	return code
+}
+
+func bruteForce(p *csp.Problem) (truth law) {
+	for values := range csptest.All(p) {
+		code := codeOf(p, values)
+		truth = append(truth, make(law, max(0, code+1-len(truth)))...)
+		if _, fails := p.FirstViolated(values); fails {
+			continue
+		}
+		truth[code] = 1
+		for v, value := range values {
+			if p.Role(int32(v)) != csp.Hidden {
+				truth[code] *= p.Domain(int32(v)).Prob[value]
+			}
+		}
+	}
+	return truth
+}
+
+// check tests the whole promise: a trial is solution x with probability P(x)/M, and fails otherwise.
+func (truth law) check(t *testing.T, p *csp.Problem, trials *Trials, blocks int) error {
+	b, seen := block.New(block.LayoutOf(p)), make([]float64, len(truth))
+	for i := range blocks {
+		passed, err := trials.Draw(t.Context(), b, coin.NewSeed(uint64(i)))
+		if err != nil {
+			return err
+		}
+		for lane := range block.EachLane(passed) {
+			values := b.Values(nil, lane)
+			if code := codeOf(p, values); code < len(truth) && truth[code] > 0 {
+				seen[code]++
+			} else {
+				return fmt.Errorf("%v passed, and is no solution", values)
+			}
+		}
+	}
+	draws, mass := float64(blocks*block.Lanes), math.Exp(trials.proposal.LogMass())
+	var passes, rate, chi, cells, observed, expected float64
+	for code := range truth {
+		passes, rate = passes+seen[code], rate+truth[code]/mass
+	}
+	if rate > 1+1e-9 {
+		return fmt.Errorf("the mass is below the measure of the solutions, by a factor of %v", rate)
+	}
+	atMost, atLeast := stat.LogBinomialTails(int64(passes), int64(draws), min(rate, 1-1e-12))
+	if min(atMost, atLeast) < math.Log(alarm) {
+		return fmt.Errorf("%v of %v trials passed, want a share of %v", passes, draws, rate)
+	}
+	for code := range truth { // cells are pooled until the far tail is close to chi-square's
+		if observed, expected = observed+seen[code], expected+passes*truth[code]/mass/rate; expected >= 50 {
+			chi, cells = chi+(observed-expected)*(observed-expected)/expected, cells+1
+			observed, expected = 0, 0
+		}
+	}
+	if cells > 0 && stat.ChiSquareTail(chi, cells) < alarm {
+		return fmt.Errorf("chi-square is %.1f on %v cells", chi, cells)
+	}
+	return nil
+}
+
+// paths counts how often each rare path ran.
+type paths map[string]int
+
+func (ran paths) note(path string, happened bool) {
+	if ran[path] += 0; happened {
+		ran[path]++
+	}
+}
+
+func (ran paths) noteNode(n *node) {
+	ran.note("a hidden variable is drawn", slices.ContainsFunc(n.support, func(v int32) bool { return n.roles[v] == implied }))
+	ran.note("a many-valued variable is drawn", slices.ContainsFunc(n.dice, func(d die) bool { return len(d.lits) > 2 }))
+	ran.note("a weighted Boolean is drawn", slices.ContainsFunc(n.dice, func(d die) bool { return len(d.lits) == 2 }))
+	ran.note("a many-valued variable thins", slices.ContainsFunc(n.weights, func(d die) bool { return len(d.lits) > 2 }))
+	ran.note("a Boolean thins", slices.ContainsFunc(n.weights, func(d die) bool { return len(d.lits) == 2 }))
+	ran.note("a parity is solved", len(n.encoding.Linear) > 0)
+	ran.note("a gate is partial", slices.ContainsFunc(n.circuit.gates, func(g gate) bool { return g.partial }))
+	ran.note("a table is wide", slices.ContainsFunc(n.circuit.gates, func(g gate) bool { return !g.and && len(g.inputs) == tableInputs }))
+	ran.note("a shown variable is open", n.rest != nil && slices.ContainsFunc(n.rest.open, func(v int32) bool { return n.roles[v] == shown }))
+}
+
+func (ran paths) noteTrials(trials *Trials) {
+	ran.note("several branches are drawn", len(trials.runners) > 1 && trials.runners[1] != nil)
+	for _, r := range trials.runners {
+		if r != nil && r.completer != nil {
+			ran.note("propagation refutes", r.completer.refuted > 0)
+			ran.note("a guess passes", r.completer.guessed > 0)
+			ran.note("the solver passes", r.completer.solved > 0)
+			ran.note("the solver refutes", r.completer.asked > r.completer.solved)
+		}
+	}
+}
+
+// TestBruteForce applies remedies at random, since small problems would seldom need them.
+func TestBruteForce(t *testing.T) {
+	ran := paths{}
+	for family, random := range []func(uint64) *csp.Problem{randomCircuit, randomClauses, randomModel, randomFunctions} {
+		for seed := range uint64(*cases) {
+			p, rng := random(seed), rand.New(rand.NewPCG(seed, 3))
+			truth, s := bruteForce(p), &search{meter: meter.New(t.Context(), 0, 0)}
+			s.start(p)
+			for left := rng.IntN(6); left > 0 && len(s.nodes) > 0; left-- {
+				at, r := rng.IntN(len(s.nodes)), remedy(rng.IntN(int(remedies)))
+				by, better := s.apply(r, s.nodes[at])
+				if ran.note(fmt.Sprint("remedy ", r), by != nil); better || by != nil {
+					s.nodes = slices.Replace(s.nodes, at, at+1, by...)
+				}
+			}
+			if ran.note("no solution", len(s.nodes) == 0); len(s.nodes) == 0 {
+				if slices.Max(truth) > 0 {
+					t.Errorf("family %d, seed %d: a problem with solutions is said to have none", family, seed)
+				}
+				continue
+			}
+			trials := mix(s.nodes).NewTrials()
+			if err := truth.check(t, p, trials, 100); err != nil {
+				t.Errorf("family %d, seed %d: %v", family, seed, err)
+			}
+			for _, n := range s.nodes {
+				ran.noteNode(n)
+			}
+			ran.noteTrials(trials)
+		}
+	}
+	t.Log(ran)
+	for path, times := range ran {
+		if times == 0 {
+			t.Errorf("never ran: %s", path)
+		}
+	}
+}
+
+// TestEveryBudget stops the search all along its way. What it has by then must be exact.
+func TestEveryBudget(t *testing.T) {
+	sizes := map[int]bool{}
+	for seed := range uint64(6) {
+		p := randomClauses(seed)
+		truth := bruteForce(p)
+		for steps := int64(1000); steps < 1<<20; steps += steps / 2 {
+			proposal, err := Find(t.Context(), p, steps)
+			if err == nil {
+				sizes[len(proposal.branches)] = true
+				err = truth.check(t, p, proposal.NewTrials(), 50)
+			}
+			if err != nil && !errors.Is(err, engine.ErrBudget) {
+				t.Errorf("seed %d, %d steps: %v", seed, steps, err)
+			}
+		}
+	}
+	if len(sizes) < 3 {
+		t.Errorf("the searches ended with only these numbers of branches: %v", sizes)
+	}
+}
+
+// TestPlantedBugs shows the power of the comparison with brute force.
+func TestPlantedBugs(t *testing.T) {
+	b := newBuilder(0)
+	x, y, z, loose := b.input(), b.input(), b.input(), b.input()
+	out := b.choose(x, y, z)
+	b.clause(x, y, loose)
+	b.clause(x.Not(), z, loose.Not())
+	b.clause(y, z, x)
+	b.bias(out.Var(), 3, 2)
+	b.SetRole(loose.Var(), csp.Hidden)
+	truth := bruteForce(b.Problem)
+	hiddenVar := loose.Var() + 1 // the formula's variable 0 is a constant
+	for bug, plant := range map[string]func(s *search, n *node) []*node{
+		"": func(_ *search, n *node) []*node { return []*node{n} },
+		"a support that does not determine the rest": func(s *search, n *node) []*node {
+			return []*node{s.newNode(n.circuit, n.support[1:])}
+		},
+		"no correction for weights outside the support": func(_ *search, n *node) []*node {
+			n.weights = nil
+			return []*node{n}
+		},
+		"a free hidden variable in the support": func(s *search, n *node) []*node {
+			return []*node{s.newNode(n.circuit, append(n.support, hiddenVar))}
+		},
+		"branches on a free hidden variable": func(s *search, n *node) []*node {
+			return slices.Concat(s.narrow(n, csp.Pos(hiddenVar)), s.narrow(n, csp.Neg(hiddenVar)))
+		},
+		"a check that is never made": func(_ *search, n *node) []*node {
+			n.stages[0].checks.Clear()
+			return []*node{n}
+		},
+	} {
+		s := &search{meter: meter.New(t.Context(), 0, 0)}
+		s.start(b.Problem)
+		if err := truth.check(t, b.Problem, mix(plant(s, s.nodes[0])).NewTrials(), 100); (err == nil) != (bug == "") {
+			t.Errorf("with the bug %q, the comparison says: %v", bug, err)
+		}
+	}
+}
