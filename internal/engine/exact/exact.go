@@ -12,15 +12,15 @@ import (
 	"math/big"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/encode"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/engine/exact/direct"
-	"github.com/evenly/evenly/internal/engine/exact/preprocess"
 	"github.com/evenly/evenly/internal/engine/exact/search"
 	"github.com/evenly/evenly/internal/meter"
+	"github.com/evenly/evenly/internal/preprocess"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/exact/preprocess"
+	"github.com/evenly/evenly/internal/preprocess"
 )
 
 var cases = flag.Int("cases", 1200, "the number of random problems to compare with brute force")

@@ -3,8 +3,8 @@ package direct
 import (
 	"slices"
 
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/encode"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/meter"
 )
 

@@ -3,10 +3,10 @@ package search
 import (
 	"math"
 
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/sat"
 )
 

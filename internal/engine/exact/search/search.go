@@ -7,9 +7,9 @@
 package search
 
 import (
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/engine/exact/decompose"
 	"github.com/evenly/evenly/internal/meter"
 )

@@ -5,10 +5,10 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 	"github.com/evenly/evenly/internal/sat"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp/rules"
-	"github.com/evenly/evenly/internal/engine/exact/circuit"
 )
 
 // heaviestAbsorbed bounds the bits of the weights that absorbing makes, which on a long chain would take quadratic time.

@@ -11,7 +11,6 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/cnf"
-	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/meter"
 )
 
@@ -79,7 +78,7 @@ func (c *Circuit) Add(items []Item) Item {
 
 func (c *Circuit) addCount(count []big.Word) Item {
 	if len(c.counts.spans) == maxNodes {
-		abort.With(engine.ErrMemory)
+		abort.With(meter.ErrMemory)
 	}
 	c.counts.add(count)
 	return newItem(nodeKind, c.root())
