@@ -72,9 +72,9 @@ func (r *reader) allEqual(e *element) {
 func (r *reader) ordered(e *element) {
 	cells, operator := r.cells(e.main("list")), ""
 	items := withoutHoles(cells)
-	if e.attribute("case") != "" && e.optional("operator") == nil {
+	if e.Attribute("case") != "" && e.optional("operator") == nil {
 		cases := []string{"increasing", "strictlyincreasing", "decreasing", "strictlydecreasing"}
-		operator = []string{"le", "lt", "ge", "gt"}[slices.Index(cases, e.choice("case", cases...))]
+		operator = []string{"le", "lt", "ge", "gt"}[slices.Index(cases, e.Choice("case", cases...))]
 	} else if operator = strings.ToLower(strings.TrimSpace(e.required("operator").text)); !slices.Contains([]string{"lt", "le", "ge", "gt"}, operator) {
 		fail("<ordered> has the operator %s: expected lt, le, ge or gt", input.Quote(operator))
 	}
@@ -88,7 +88,7 @@ func (r *reader) ordered(e *element) {
 	}
 	_, gaps := paired(cells[:max(len(cells)-1, 0)], r.cells(lengths), lengths, never)
 	if len(gaps) != len(items)-1 {
-		fail("%s has %d items: expected %d", lengths.tag(), len(gaps), len(items)-1)
+		fail("%s has %d items: expected %d", lengths.Quoted(), len(gaps), len(items)-1)
 	}
 	for i, length := range gaps {
 		r.PostChain(relations[operator], []*expr.Expr{expr.Add(items[i], length), items[i+1]})
@@ -124,7 +124,7 @@ func (r *reader) element(e *element) {
 		r.Post(expr.Or(expr.Map(items, test)...))
 		return
 	}
-	index, rank := r.index(r.single(indexElement), list.number("startIndex", 0), len(items)), indexElement.choice("rank", "any", "first", "last")
+	index, rank := r.index(r.single(indexElement), list.number("startIndex", 0), len(items)), indexElement.Choice("rank", "any", "first", "last")
 	for i, matches := range expr.Map(items, test) {
 		r.Post(expr.Or(expr.Not(expr.Within(index, int64(i), int64(i))), matches))
 		switch rank {

@@ -24,7 +24,7 @@ func (r *reader) count(e *element) {
 
 func (r *reader) cardinality(e *element) {
 	valuesElement := e.required("values", "closed")
-	values, closed := r.cells(valuesElement), valuesElement.flag("closed")
+	values, closed := r.cells(valuesElement), valuesElement.Flag("closed")
 	if e.optional("matrix") == nil {
 		e.without("rowoccurs", "coloccurs")
 		occurs := e.required("occurs")
@@ -35,7 +35,7 @@ func (r *reader) cardinality(e *element) {
 	each := func(lines [][]*expr.Expr, occurs *element) {
 		wanted := r.rows(occurs)
 		if len(wanted) != len(lines) {
-			fail("%s has %d tuples: expected %d", occurs.tag(), len(wanted), len(lines))
+			fail("%s has %d tuples: expected %d", occurs.Quoted(), len(wanted), len(lines))
 		}
 		for i, line := range lines {
 			r.occur(withoutHoles(line), values, wanted[i], occurs, closed)

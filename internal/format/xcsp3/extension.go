@@ -88,7 +88,7 @@ func (r *reader) tableFor(tuples *element, list []*expr.Expr) *table {
 	for _, item := range list {
 		t.symbolic = append(t.symbolic, item.Symbolic())
 	}
-	for s := newScanner(tuples.text, tuples.line); s.more(); {
+	for s := newScanner(tuples.text, tuples.Line); s.more(); {
 		r.Spend(len(list))
 		s.expect("(")
 		for column, symbolic := range t.symbolic {

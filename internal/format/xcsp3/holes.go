@@ -23,7 +23,7 @@ func paired(list, other []*expr.Expr, otherElement *element, spare func(*expr.Ex
 	if len(list) != len(other) {
 		keptList, keptOther = withoutHoles(list), withoutHoles(other)
 		if len(keptList) != len(keptOther) {
-			fail("%s has %d items: expected %d", otherElement.tag(), len(keptOther), len(keptList))
+			fail("%s has %d items: expected %d", otherElement.Quoted(), len(keptOther), len(keptList))
 		}
 		return keptList, keptOther
 	}
@@ -32,7 +32,7 @@ func paired(list, other []*expr.Expr, otherElement *element, spare func(*expr.Ex
 		case !isHole(item) && !isHole(other[i]):
 			keptList, keptOther = append(keptList, item), append(keptOther, other[i])
 		case !isHole(item) && !spare(item), !isHole(other[i]) && !spare(other[i]):
-			fail("item %d of %s falls on cells that have no domain: %s", i+1, otherElement.tag(), holeAdvice)
+			fail("item %d of %s falls on cells that have no domain: %s", i+1, otherElement.Quoted(), holeAdvice)
 		}
 	}
 	return keptList, keptOther

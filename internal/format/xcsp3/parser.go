@@ -20,7 +20,7 @@ type parser struct {
 
 func (r *reader) parser(e *element) *parser {
 	r.Spend(len(e.text))
-	return &parser{scanner: newScanner(e.text, e.line), r: r}
+	return &parser{scanner: newScanner(e.text, e.Line), r: r}
 }
 
 // items reads the whole text as items with blanks between. A range of integers is one item.
@@ -135,12 +135,12 @@ func (r *reader) rows(e *element) (rows [][]*expr.Expr) {
 	if p.peek() != '(' {
 		a := r.arrays[p.name()]
 		if a == nil {
-			failAt(e.line, "%s needs rows in brackets, or an array", e.tag())
+			input.FailAt(e.Line, "%s needs rows in brackets, or an array", e.Quoted())
 		}
 		box := p.sliceOf(a)
 		all := p.variables(nil, box)
 		if p.end(); len(box.shape) != 2 {
-			failAt(e.line, "%s needs two dimensions", e.tag())
+			input.FailAt(e.Line, "%s needs two dimensions", e.Quoted())
 		}
 		return slices.Collect(slices.Chunk(all, box.shape[1]))
 	}
@@ -148,7 +148,7 @@ func (r *reader) rows(e *element) (rows [][]*expr.Expr) {
 		p.expect("(")
 		rows = append(rows, r.defined(p.tuple(")")))
 		if last := rows[len(rows)-1]; len(last) != len(rows[0]) || len(last) == 0 {
-			p.fail("a row of %s has %d items: expected as many as the first, and at least one", e.tag(), len(last))
+			p.fail("a row of %s has %d items: expected as many as the first, and at least one", e.Quoted(), len(last))
 		}
 		cells += len(rows[0])
 		checkItems(int64(cells))
@@ -218,7 +218,7 @@ func (r *reader) single(e *element) *expr.Expr { return r.listOf(e, 1)[0] }
 func (r *reader) listOf(e *element, length int) []*expr.Expr {
 	list := r.list(e)
 	if len(list) != length {
-		fail("%s has %d items: expected %d", e.tag(), len(list), length)
+		fail("%s has %d items: expected %d", e.Quoted(), len(list), length)
 	}
 	return list
 }

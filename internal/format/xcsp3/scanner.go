@@ -68,7 +68,7 @@ func (s *scanner) skipTo(b byte) bool {
 }
 
 func (s *scanner) fail(format string, args ...any) {
-	failAt(s.line+strings.Count(s.text[:s.at], "\n"), format, args...)
+	input.FailAt(s.line+strings.Count(s.text[:s.at], "\n"), format, args...)
 }
 
 func (s *scanner) unexpected(expected string) {

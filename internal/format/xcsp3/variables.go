@@ -107,20 +107,20 @@ func (s slice) eachCell() iter.Seq[int] {
 }
 
 func (r *reader) declare(section, e *element) {
-	r.line = e.line
-	a := &array{id: e.attribute("id"), first: int32(r.Problem.NumVars())}
-	switch e.name {
+	r.line = e.Line
+	a := &array{id: e.Attribute("id"), first: int32(r.Problem.NumVars())}
+	switch e.Name {
 	case "var":
 		e.leaf("type", "as")
 	case "array":
 		e.allow("type", "as", "size", "startIndex")
-		e.choice("startIndex", "0")
+		e.Choice("startIndex", "0")
 		a.sizes = readSizes(e)
 	default:
-		e.refuseIn(section)
+		e.RefuseIn(section.Tag)
 	}
-	if s := newScanner(a.id, e.line); a.id == "" || s.atInteger() || s.name() != a.id {
-		fail("the id of %s is %s: expected a name", e.tag(), input.Quote(a.id))
+	if s := newScanner(a.id, e.Line); a.id == "" || s.atInteger() || s.name() != a.id {
+		fail("the id of %s is %s: expected a name", e.Quoted(), input.Quote(a.id))
 	} else if r.arrays[a.id] != nil {
 		fail("%s is declared twice", input.Quote(a.id))
 	}
@@ -150,7 +150,7 @@ func (r *reader) addCells(a *array, domainOf func(cell int) *csp.Domain) {
 
 func readSizes(e *element) (sizes []int) {
 	cells := int64(1)
-	for s := newScanner(e.attribute("size"), e.line); s.more() || sizes == nil; s.expect("]") {
+	for s := newScanner(e.Attribute("size"), e.Line); s.more() || sizes == nil; s.expect("]") {
 		if !s.take("[") {
 			s.unexpected(`a size such as "[3][4]"`)
 		}
@@ -168,8 +168,8 @@ func readSizes(e *element) (sizes []int) {
 
 // domainsOf says what domain each cell has; nil if it is not a variable.
 func (r *reader) domainsOf(e *element, a *array) func(cell int) *csp.Domain {
-	symbolic := e.choice("type", "integer", "symbolic") == "symbolic"
-	if name := e.attribute("as"); name != "" {
+	symbolic := e.Choice("type", "integer", "symbolic") == "symbolic"
+	if name := e.Attribute("as"); name != "" {
 		return r.domainsAs(e, a, name)
 	}
 	if len(e.children) == 0 {
@@ -181,10 +181,10 @@ func (r *reader) domainsOf(e *element, a *array) func(cell int) *csp.Domain {
 	}
 	domains, chosen := []*csp.Domain{nil}, make([]int32, a.cells()) // domains[0] is for the others
 	for _, child := range e.children {
-		if r.line = child.line; child.name != "domain" {
-			child.refuseIn(e)
+		if r.line = child.Line; child.Name != "domain" {
+			child.RefuseIn(e.Tag)
 		}
-		d, s := r.domain(child.leaf("for"), symbolic), newScanner(child.attribute("for"), child.line)
+		d, s := r.domain(child.leaf("for"), symbolic), newScanner(child.Attribute("for"), child.Line)
 		if s.text == "others" && domains[0] == nil {
 			domains[0] = d
 			continue
@@ -210,7 +210,7 @@ func (r *reader) domainsAs(e *element, a *array, name string) func(cell int) *cs
 	if other == nil {
 		fail("as=%s names nothing that is declared before it", input.Quote(name))
 	} else if !e.blank() || len(e.children) > 0 {
-		fail("%s has both as=%s and a domain", e.tag(), input.Quote(name))
+		fail("%s has both as=%s and a domain", e.Quoted(), input.Quote(name))
 	}
 	domainOf := func(cell int) *csp.Domain {
 		if v, found := other.variable(cell); found {
@@ -246,7 +246,7 @@ func (r *reader) domain(e *element, symbolic bool) *csp.Domain {
 func (r *reader) parseDomain(e *element, symbolic bool) *csp.Domain {
 	var numbers []int
 	var symbols []string
-	for s := newScanner(e.text, e.line); s.more(); s.endItem() {
+	for s := newScanner(e.text, e.Line); s.more(); s.endItem() {
 		if !symbolic {
 			low, high := s.interval()
 			if low > high {

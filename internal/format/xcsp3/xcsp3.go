@@ -5,7 +5,6 @@
 package xcsp3
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -52,23 +51,14 @@ func newReader(src *input.Source) *reader {
 
 func (r *reader) run() (*csp.Problem, error) {
 	err := r.read()
-	if err == nil {
-		return r.Problem, r.src.Err()
-	} else if canceled := r.src.Interrupted(); canceled != nil {
-		return nil, canceled
+	if err = r.src.Locate(err, r.line); err != nil {
+		return nil, err
 	}
-	if placed := new(input.Error); errors.As(err, &placed) {
-		r.line, err = placed.Line, placed.Err
-	}
-	return nil, r.src.ErrorAt(r.line, "%w", err)
+	return r.Problem, nil
 }
 
 // fail ends the reading with a fault in the present declaration or constraint.
 func fail(format string, args ...any) { abort.With(fmt.Errorf(format, args...)) }
-
-func failAt(line int, format string, args ...any) {
-	abort.With(&input.Error{Line: line, Err: fmt.Errorf(format, args...)})
-}
 
 func check(err error) {
 	if err != nil {
@@ -82,15 +72,15 @@ func (r *reader) read() (err error) {
 	defer abort.Recover(&err)
 	root := r.doc.child()
 	if root == nil {
-		failAt(r.doc.line(), "the file has no XML element: expected <instance>")
-	} else if root.name != "instance" {
-		failAt(root.line, "found %s, expected the <instance> of an XCSP3 file", root.tag())
+		input.FailAt(r.doc.Line(), "the file has no XML element: expected <instance>")
+	} else if root.Name != "instance" {
+		input.FailAt(root.Line, "found %s, expected the <instance> of an XCSP3 file", root.Quoted())
 	}
 	root.allow("format", "type")
-	root.choice("format", "xcsp3")
-	root.choice("type", "csp", "cop")
+	root.Choice("format", "xcsp3")
+	root.Choice("type", "csp", "cop")
 	for section := r.doc.child(); section != nil; section = r.doc.child() {
-		switch section.name {
+		switch section.Name {
 		case "variables":
 			section.allow()
 			for e := r.doc.child(); e != nil; e = r.doc.child() {
@@ -99,17 +89,17 @@ func (r *reader) read() (err error) {
 		case "constraints":
 			r.block(section)
 		case "objectives":
-			r.src.Note(r.doc.load(section).line, "the objective is ignored: every solution of the constraints counts")
+			r.src.Note(r.doc.load(section).Line, "the objective is ignored: every solution of the constraints counts")
 		case "annotations":
-			r.src.Note(r.doc.load(section).line, "the annotations are ignored")
+			r.src.Note(r.doc.load(section).Line, "the annotations are ignored")
 		case "presentation", "domains":
-			failAt(section.line, "%s belongs to XCSP 2, which is not supported: expected XCSP3", section.tag())
+			input.FailAt(section.Line, "%s belongs to XCSP 2, which is not supported: expected XCSP3", section.Quoted())
 		default:
-			section.refuseIn(root)
+			section.RefuseIn(root.Tag)
 		}
 	}
 	if extra := r.doc.child(); extra != nil {
-		failAt(extra.line, "found %s after the end of the instance", extra.tag())
+		input.FailAt(extra.Line, "found %s after the end of the instance", extra.Quoted())
 	}
 	return nil
 }
@@ -117,7 +107,7 @@ func (r *reader) read() (err error) {
 func (r *reader) block(parent *element) {
 	parent.allow()
 	for e := r.doc.child(); e != nil; e = r.doc.child() {
-		switch r.table = nil; e.name {
+		switch r.table = nil; e.Name {
 		case "block":
 			r.block(e)
 		case "group":
@@ -125,7 +115,7 @@ func (r *reader) block(parent *element) {
 		case "slide":
 			r.slide(r.doc.load(e))
 		default:
-			r.apply(newTemplate(r.doc.load(e)), e.line, nil)
+			r.apply(newTemplate(r.doc.load(e)), e.Line, nil)
 		}
 	}
 }
@@ -141,7 +131,7 @@ type template struct {
 func newTemplate(e *element) template {
 	t := template{element: e, add: kindOf(e)}
 	for _, part := range append([]*element{e}, e.children...) {
-		for s := newScanner(part.text, part.line); s.skipTo('%'); {
+		for s := newScanner(part.text, part.Line); s.skipTo('%'); {
 			if s.take("...") {
 				t.rest = true
 			} else {
@@ -155,12 +145,12 @@ func newTemplate(e *element) template {
 func (r *reader) apply(t template, line int, arguments []*expr.Expr) {
 	r.line, r.arguments, r.restFrom = line, arguments, t.numbered
 	if len(arguments) < t.numbered || len(arguments) > t.numbered && !t.rest {
-		fail("%s has %d parameters but is given %d arguments", t.tag(), t.numbered, len(arguments))
+		fail("%s has %d parameters but is given %d arguments", t.Quoted(), t.numbered, len(arguments))
 	}
 	r.Spend(len(arguments) + 100)
 	t.add(r, t.element)
 	r.arguments, r.restFrom = nil, 0
-	r.Problem.NameStatement(t.attribute("id"))
+	r.Problem.NameStatement(t.Attribute("id"))
 	r.Problem.EndStatement(line)
 }
 
@@ -168,21 +158,21 @@ func (r *reader) group(group *element) {
 	group.allow()
 	first := r.doc.child()
 	if first == nil {
-		failAt(group.line, "<group> is empty: expected a constraint and its <args>")
+		input.FailAt(group.Line, "<group> is empty: expected a constraint and its <args>")
 	}
 	t := newTemplate(r.doc.load(first))
 	for e := r.doc.child(); e != nil; e = r.doc.child() {
-		if r.line = e.line; e.name != "args" {
-			e.refuseIn(group)
+		if r.line = e.Line; e.Name != "args" {
+			e.RefuseIn(group.Tag)
 		}
-		r.apply(t, e.line, t.arguments(r.parser(r.doc.load(e).leaf()).items()))
+		r.apply(t, e.Line, t.arguments(r.parser(r.doc.load(e).leaf()).items()))
 	}
 }
 
 func (r *reader) slide(slide *element) {
 	slide.allow("circular")
-	lists, circular := slide.all("list"), slide.flag("circular")
-	if r.line = slide.line; len(lists) == 0 || len(lists) != len(slide.children)-1 || !slide.blank() {
+	lists, circular := slide.all("list"), slide.Flag("circular")
+	if r.line = slide.Line; len(lists) == 0 || len(lists) != len(slide.children)-1 || !slide.blank() {
 		fail("<slide> needs its <list> and then one constraint")
 	}
 	t := newTemplate(slide.children[len(lists)])
@@ -194,13 +184,13 @@ func (r *reader) slide(slide *element) {
 	for _, list := range lists {
 		next := track{r.parser(list.leaf("offset", "collect")).items(), list.number("offset", 1), list.number("collect", 1)}
 		if slices.ContainsFunc(next.items, isHole) && (len(lists) > 1 || circular || next.offset > 1 || innerHole(next.items)) {
-			failAt(list.line, "the windows of <slide> would be shifted by cells that have no domain: %s", holeAdvice)
+			input.FailAt(list.Line, "the windows of <slide> would be shifted by cells that have no domain: %s", holeAdvice)
 		}
 		if next.items = withoutHoles(next.items); len(lists) == 1 && !t.rest {
 			next.collect = int64(t.numbered)
 		}
 		if checkItems(max(next.offset, next.collect*int64(len(lists)), next.collect)); min(next.offset, next.collect, int64(len(next.items))) < 1 {
-			failAt(list.line, "a <list> of <slide> needs variables, and a positive offset and number of them to collect")
+			input.FailAt(list.Line, "a <list> of <slide> needs variables, and a positive offset and number of them to collect")
 		}
 		tracks = append(tracks, next)
 	}
@@ -212,13 +202,13 @@ func (r *reader) slide(slide *element) {
 				if i == 0 {
 					return
 				}
-				failAt(lists[i].line, "this <list> of <slide> runs out before the first")
+				input.FailAt(lists[i].Line, "this <list> of <slide> runs out before the first")
 			}
 			for j := range track.collect {
 				arguments = append(arguments, track.items[(first+j)%length])
 			}
 		}
-		r.apply(t, slide.line, arguments)
+		r.apply(t, slide.Line, arguments)
 	}
 }
 
@@ -227,15 +217,15 @@ func kindOf(e *element) func(*reader, *element) {
 	with := func(add func(*reader, *element), parts string, attributes ...string) func(*reader, *element) {
 		e.allow(attributes...)
 		for _, child := range e.children {
-			if !strings.Contains(" "+parts+" ", " "+child.name+" ") {
-				child.refuseIn(e)
+			if !strings.Contains(" "+parts+" ", " "+child.Name+" ") {
+				child.RefuseIn(e.Tag)
 			} else if !e.blank() {
-				failAt(e.line, "%s has the text %s beside its elements", e.tag(), input.Quote(strings.TrimSpace(e.text)))
+				input.FailAt(e.Line, "%s has the text %s beside its elements", e.Quoted(), input.Quote(strings.TrimSpace(e.text)))
 			}
 		}
 		return add
 	}
-	switch e.name {
+	switch e.Name {
 	case "intension":
 		return with((*reader).intension, "function")
 	case "extension":
@@ -259,7 +249,7 @@ func kindOf(e *element) func(*reader, *element) {
 	case "instantiation":
 		return with((*reader).instantiation, "list values")
 	}
-	failAt(e.line, "the constraint %s is not supported: expected intension, extension, allDifferent, allEqual, ordered, "+
-		"sum, count, nValues, cardinality, element or instantiation", e.tag())
+	input.FailAt(e.Line, "the constraint %s is not supported: expected intension, extension, allDifferent, allEqual, ordered, "+
+		"sum, count, nValues, cardinality, element or instantiation", e.Quoted())
 	return nil
 }

@@ -1,165 +1,76 @@
 package xcsp3
 
 import (
-	"bufio"
 	"encoding/xml"
-	"errors"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/format/input"
-	"github.com/evenly/evenly/internal/limit"
+	"github.com/evenly/evenly/internal/format/xmldoc"
 )
 
-// element is an XML element. Names are in lower case, since no two of XCSP3's differ in case alone.
+// element is an XML element. Its name is taken in lower case, since no two of XCSP3's differ in case alone.
 type element struct {
-	name, spelt string // spelt is the name as the file has it
-	attributes  []xml.Attr
-	line        int // on which its tag ends
-	text        string
-	children    []*element
+	*xmldoc.Tag
+	text     string
+	children []*element
 }
 
 // document hands out a file's elements one at a time, so that only one constraint is ever in memory.
 type document struct {
-	decoder *xml.Decoder
-	source  *metered
-	depth   int
+	*xmldoc.Document
 	// labelled is the parts of declarations and constraints that have an id, for a later as="id".
 	labelled map[string]*element
 }
 
-// metered fails once too much is read for one element, which would all be held in memory.
-type metered struct {
-	from io.Reader
-	read int64
-}
-
-func (m *metered) Read(buffer []byte) (int, error) {
-	if err := limit.Check("bytes in one XML element", m.read, limit.ElementBytes); err != nil {
-		return 0, err
-	}
-	n, err := m.from.Read(buffer)
-	m.read += int64(n)
-	return n, err
-}
-
 func newDocument(src io.Reader) *document {
-	d := &document{source: &metered{from: src}, labelled: map[string]*element{}}
-	d.decoder = xml.NewDecoder(bufio.NewReader(d.source))
-	// The source is UTF-8 by now, whatever the declaration says.
-	d.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
-	return d
+	return &document{Document: xmldoc.New(src), labelled: map[string]*element{}}
 }
 
-func (d *document) line() int {
-	line, _ := d.decoder.InputPos()
-	return line
-}
-
-// next returns the next child of the open element, or nil at its end. Text on the way goes to text.
-func (d *document) next(text func(text []byte)) *element {
-	for {
-		token, err := d.decoder.Token()
-		if syntax := new(xml.SyntaxError); errors.As(err, &syntax) {
-			failAt(syntax.Line, "malformed XML: %s", syntax.Msg)
-		} else if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			failAt(d.line(), "%w", err)
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			if d.depth++; d.depth > limit.Nesting {
-				failAt(d.line(), "%w", &limit.Error{What: "nested XML elements", Limit: limit.Nesting})
-			}
-			return &element{name: strings.ToLower(token.Name.Local), spelt: token.Name.Local, attributes: token.Attr, line: d.line()}
-		case xml.EndElement:
-			d.depth--
-			return nil
-		case xml.CharData:
-			text(token)
-		case xml.Comment: // Its lines still count.
-			text([]byte(strings.Repeat("\n", strings.Count(string(token), "\n"))))
-		}
-	}
-}
-
-// child is next for an element that holds no text.
+// child opens the next child of an element that holds no text, or returns nil at its end.
 func (d *document) child() *element {
-	d.source.read = 0
-	return d.next(func(text []byte) {
-		if stray := strings.TrimLeft(string(text), " \t\r\n"); strings.TrimSpace(stray) != "" {
-			failAt(d.line()-strings.Count(stray, "\n"), "found the text %s, expected an element", input.Quote(strings.TrimSpace(stray)))
-		}
-	})
+	if tag := d.Child(); tag != nil {
+		return &element{Tag: tag}
+	}
+	return nil
 }
 
 // load reads the rest of an element that has just been opened.
 func (d *document) load(e *element) *element {
-	const elementBytes = 200 // what one takes in memory, however short its tag
 	var text strings.Builder
 	for {
-		child := d.next(func(more []byte) { text.Write(more) })
-		if child == nil {
+		tag := d.Next(func(more []byte) { text.Write(more) })
+		if tag == nil {
 			e.text = text.String()
 			return e
 		}
-		d.source.read += elementBytes
-		e.children = append(e.children, d.resolve(d.load(child)))
+		e.children = append(e.children, d.resolve(d.load(&element{Tag: tag})))
 	}
 }
 
 // resolve gives an element the content of the earlier one that its attribute "as" names.
 func (d *document) resolve(e *element) *element {
-	if id := e.attribute("as"); id != "" {
+	if id := e.Attribute("as"); id != "" {
 		other := d.labelled[id]
 		if other == nil || !e.blank() || len(e.children) > 0 {
-			failAt(e.line, "as=%s needs an earlier element with that id, and %s to be empty", input.Quote(id), e.tag())
+			input.FailAt(e.Line, "as=%s needs an earlier element with that id, and %s to be empty", input.Quote(id), e.Quoted())
 		}
 		e.text = other.text
-		e.attributes = slices.DeleteFunc(e.attributes, func(a xml.Attr) bool { return strings.EqualFold(a.Name.Local, "as") })
+		e.Attributes = slices.DeleteFunc(e.Attributes, func(a xml.Attr) bool { return strings.EqualFold(a.Name.Local, "as") })
 	}
-	if id := e.attribute("id"); id != "" && len(e.children) == 0 {
+	if id := e.Attribute("id"); id != "" && len(e.children) == 0 {
 		d.labelled[id] = e
 	}
 	return e
 }
 
-func (e *element) tag() string {
-	return "<" + strings.Trim(input.Quote(e.spelt), `"`) + ">"
-}
-
-// attribute is the named attribute's value, or "".
-func (e *element) attribute(name string) string {
-	for _, attribute := range e.attributes {
-		if strings.EqualFold(attribute.Name.Local, name) {
-			return strings.TrimSpace(attribute.Value)
-		}
-	}
-	return ""
-}
-
-// choice is an attribute's value among those listed, in lower case; the first if it is absent.
-func (e *element) choice(name string, values ...string) string {
-	value := strings.ToLower(e.attribute(name))
-	if value == "" {
-		return values[0]
-	} else if !slices.Contains(values, value) {
-		failAt(e.line, "%s=%s on %s is not supported: expected %s", name, input.Quote(e.attribute(name)), e.tag(), strings.Join(values, " or "))
-	}
-	return value
-}
-
-func (e *element) flag(name string) bool { return e.choice(name, "false", "true") == "true" }
-
 // number is an attribute's integer value, or usual if it is absent.
 func (e *element) number(name string, usual int64) int64 {
-	if e.attribute(name) == "" {
+	if e.Attribute(name) == "" {
 		return usual
 	}
-	s := newScanner(e.attribute(name), e.line)
+	s := newScanner(e.Attribute(name), e.Line)
 	number := s.integer()
 	s.end()
 	return number
@@ -167,31 +78,24 @@ func (e *element) number(name string, usual int64) int64 {
 
 // allow refuses every attribute but these and the mere labels.
 func (e *element) allow(names ...string) {
-	for _, attribute := range e.attributes {
-		same := func(name string) bool { return strings.EqualFold(name, attribute.Name.Local) }
-		if attribute.Name.Space == "" && !slices.ContainsFunc(names, same) && !slices.ContainsFunc([]string{"id", "note", "class", "xmlns"}, same) {
-			failAt(e.line, "the attribute %s of %s is not supported", input.Quote(attribute.Name.Local), e.tag())
-		}
+	if other := e.Other(append(names, "id", "note", "class")...); other != "" {
+		input.FailAt(e.Line, "the attribute %s of %s is not supported", input.Quote(other), e.Quoted())
 	}
 }
 
 // leaf refuses children, and all attributes but these.
 func (e *element) leaf(attributes ...string) *element {
 	if e.allow(attributes...); len(e.children) > 0 {
-		e.children[0].refuseIn(e)
+		e.children[0].RefuseIn(e.Tag)
 	}
 	return e
-}
-
-func (e *element) refuseIn(parent *element) {
-	failAt(e.line, "the element %s is not supported in %s", e.tag(), parent.tag())
 }
 
 func (e *element) blank() bool { return strings.TrimSpace(e.text) == "" }
 
 func (e *element) all(name string) (found []*element) {
 	for _, child := range e.children {
-		if child.name == name {
+		if child.Name == name {
 			found = append(found, child)
 		}
 	}
@@ -204,7 +108,7 @@ func (e *element) optional(name string, attributes ...string) *element {
 	if len(found) == 0 {
 		return nil
 	} else if len(found) > 1 {
-		failAt(found[1].line, "a second %s in %s is not supported", found[1].tag(), e.tag())
+		input.FailAt(found[1].Line, "a second %s in %s is not supported", found[1].Quoted(), e.Quoted())
 	}
 	return found[0].leaf(attributes...)
 }
@@ -212,7 +116,7 @@ func (e *element) optional(name string, attributes ...string) *element {
 func (e *element) required(name string, attributes ...string) *element {
 	child := e.optional(name, attributes...)
 	if child == nil {
-		failAt(e.line, "%s has no <%s>", e.tag(), name)
+		input.FailAt(e.Line, "%s has no <%s>", e.Quoted(), name)
 	}
 	return child
 }
@@ -220,8 +124,8 @@ func (e *element) required(name string, attributes ...string) *element {
 // without refuses the children that belong to another form of the constraint.
 func (e *element) without(names ...string) {
 	for _, child := range e.children {
-		if slices.Contains(names, child.name) {
-			failAt(child.line, "the element %s does not belong in this form of %s", child.tag(), e.tag())
+		if slices.Contains(names, child.Name) {
+			input.FailAt(child.Line, "the element %s does not belong in this form of %s", child.Quoted(), e.Quoted())
 		}
 	}
 }
