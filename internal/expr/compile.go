@@ -23,6 +23,7 @@ type Compiler struct {
 	kept     map[*csp.Diagram]bool
 	helpers  map[string]*Expr
 	images   map[string][]int
+	expanded int // of sharedExpansion
 }
 
 // UsualTrial is what a Compiler's Trial starts at. It shrinks as trials fail.
