@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evenly/evenly/internal/format/featureide"
 	"github.com/evenly/evenly/internal/format/graph"
 	"github.com/evenly/evenly/internal/format/input"
+	"github.com/evenly/evenly/internal/format/uvl"
 )
 
 // headSize is how much of a file is searched for the first line that is not a comment.
@@ -22,6 +24,11 @@ func detect(src *input.Source) (string, error) {
 	}
 	if len(head) < headSize && len(bytes.TrimSpace(head)) == 0 {
 		return "", src.ErrorAt(1, "the file is empty: expected a problem")
+	}
+	if uvl.Recognizes(head) {
+		return "uvl", nil
+	} else if bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) && featureide.Recognizes(head) {
+		return "featureide", nil
 	}
 	number, suggested := 0, ""
 	for line := range bytes.Lines(head) {

@@ -10,9 +10,12 @@ import (
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/format/dimacs"
+	"github.com/evenly/evenly/internal/format/feature"
+	"github.com/evenly/evenly/internal/format/featureide"
 	"github.com/evenly/evenly/internal/format/graph"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/format/opb"
+	"github.com/evenly/evenly/internal/format/uvl"
 	"github.com/evenly/evenly/internal/format/xcsp3"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -23,6 +26,7 @@ type Options struct {
 	Colors           int     // for graphs and hypergraphs, which need it
 	Robust           float64 // the δ of δ-robust SAT or colouring; 0 for the plain problem
 	IgnoreProjection bool
+	Directory        string // where the files are that a UVL model imports; "" refuses imports
 }
 
 // OptionError says that an option is wrong, missing, or not for this kind of file.
@@ -44,13 +48,15 @@ type File struct {
 	CountNotices []input.Notice
 	// UnusedNotices are about variables in no constraint.
 	UnusedNotices []input.Notice
+	// Features is nil unless the file is a feature model.
+	Features *feature.Built
 }
 
 type reader struct {
 	name            string
 	aliases         []string // other names, and file extensions
 	colored, robust bool     // which options it takes
-	read            func(*input.Source, Options, *File) error
+	read            func(context.Context, *input.Source, Options, *File) error
 }
 
 func readers() []reader {
@@ -62,6 +68,8 @@ func readers() []reader {
 		{name: "hgr", aliases: []string{"hmetis"}, colored: true, robust: true, read: colored(graph.ReadHMETIS)},
 		{name: "xcsp3", aliases: []string{"xml", "xcsp"}, read: readXCSP3},
 		{name: "metis", colored: true, robust: true, read: colored(graph.ReadMETIS)},
+		{name: "uvl", read: readUVL},
+		{name: "featureide", read: readFeatureIDE},
 	}
 }
 
@@ -106,7 +114,7 @@ func Read(ctx context.Context, r io.Reader, name string, options Options) (*File
 		return nil, err
 	}
 	file := &File{Format: chosen.name, Task: "mc"}
-	if err := chosen.read(src, options, file); err != nil {
+	if err := chosen.read(ctx, src, options, file); err != nil {
 		return nil, err
 	}
 	file.Notices = src.Notices()
@@ -139,7 +147,7 @@ func (o Options) checkFor(r reader) error {
 	return nil
 }
 
-func readDIMACS(src *input.Source, options Options, file *File) error {
+func readDIMACS(_ context.Context, src *input.Source, options Options, file *File) error {
 	formula, err := dimacs.Read(src, dimacs.Options{Robust: options.Robust, IgnoreProjection: options.IgnoreProjection})
 	if err != nil {
 		return err
@@ -151,7 +159,7 @@ func readDIMACS(src *input.Source, options Options, file *File) error {
 	return nil
 }
 
-func readOPB(src *input.Source, options Options, file *File) error {
+func readOPB(_ context.Context, src *input.Source, options Options, file *File) error {
 	formula, err := opb.Read(src, options.IgnoreProjection)
 	if err == nil {
 		file.Problem, file.Task = formula.Problem, formula.Task
@@ -159,13 +167,27 @@ func readOPB(src *input.Source, options Options, file *File) error {
 	return err
 }
 
-func readXCSP3(src *input.Source, _ Options, file *File) (err error) {
+func readXCSP3(_ context.Context, src *input.Source, _ Options, file *File) (err error) {
 	file.Problem, file.UnusedNotices, err = xcsp3.Read(src)
 	return err
 }
 
-func colored(read func(*input.Source, graph.Options) (*csp.Problem, error)) func(*input.Source, Options, *File) error {
-	return func(src *input.Source, options Options, file *File) (err error) {
+func readUVL(ctx context.Context, src *input.Source, options Options, file *File) (err error) {
+	if file.Features, err = uvl.Read(ctx, src, options.Directory); err == nil {
+		file.Problem = file.Features.Problem
+	}
+	return err
+}
+
+func readFeatureIDE(_ context.Context, src *input.Source, _ Options, file *File) (err error) {
+	if file.Features, err = featureide.Read(src); err == nil {
+		file.Problem = file.Features.Problem
+	}
+	return err
+}
+
+func colored(read func(*input.Source, graph.Options) (*csp.Problem, error)) func(context.Context, *input.Source, Options, *File) error {
+	return func(_ context.Context, src *input.Source, options Options, file *File) (err error) {
 		file.Problem, err = read(src, graph.Options{Colors: options.Colors, Robust: options.Robust})
 		return err
 	}

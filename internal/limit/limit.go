@@ -15,6 +15,10 @@ const (
 	ElementBytes      = 256 << 20  // in one XML element, which is read whole
 	ListItems         = 4_000_000  // in one XCSP3 list with its ranges spelt out, since a few bytes can name millions of variables
 	ExpressionTerms   = 4 * ListItems
+	Features          = 5_000_000
+	ModelBytes        = 512 << 20 // in a feature model, which is held whole, with all that it imports
+	Imports           = 10_000    // files of one UVL model
+	ImportDepth       = 100
 	WeightExponent    = 10_000
 	NumberDigits      = 100_000 // in one weight, multiplier or coefficient
 	WordBytes         = 64 << 20

@@ -77,8 +77,11 @@ func (s *Source) CheckProblem(constraints, literals int) error {
 }
 
 // Note records that something was ignored.
-func (s *Source) Note(line int, format string, args ...any) {
-	s.notices = append(s.notices, Notice{File: s.name, Line: line, Text: fmt.Sprintf(format, args...)})
+func (s *Source) Note(line int, format string, args ...any) { s.NoteIn(s, line, format, args...) }
+
+// NoteIn is Note for a line of a file that this one imports.
+func (s *Source) NoteIn(other *Source, line int, format string, args ...any) {
+	s.notices = append(s.notices, Notice{File: other.name, Line: line, Text: fmt.Sprintf(format, args...)})
 }
 
 // Warn records that the file may not say what was meant.
