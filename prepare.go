@@ -72,6 +72,7 @@ type Prepared struct {
 	problem *csp.Problem
 	plan    *plan.Plan
 	shown   func() []int32
+	format  Format // for samples, where none is asked for; "" leaves it to the variables
 }
 
 // Prepare checks and simplifies the problem as it is now. That it has no solution is not an error here.
@@ -84,6 +85,9 @@ func (p *Problem) Prepare(ctx context.Context, options Options) (*Prepared, erro
 		return nil, err
 	}
 	prepared := &Prepared{origin: p, problem: p.csp.Snapshot()}
+	if p.featureModel {
+		prepared.format = CSV
+	}
 	prepared.shown = sync.OnceValue(func() []int32 { return shownOf(&prepared.problem.Variables) })
 	if prepared.plan, err = plan.New(ctx, prepared.problem, checked); err != nil {
 		return nil, public(err)

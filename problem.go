@@ -26,6 +26,9 @@ type Problem struct {
 	projected, weighted bool
 	// helpers has the variables that a reader added, once a projection may have changed their role.
 	helpers map[int32]bool
+	// featureModel says that the problem was read from one, with these abstract features.
+	featureModel bool
+	abstract     []int32
 }
 
 // Err returns the first wrong use of the problem, or nil. It is an [ErrUsage].

@@ -77,5 +77,18 @@ func (p *Problem) IgnoreUnused() {
 	}
 }
 
+// ProjectConcrete hides the abstract features of a feature model, so that each product counts once.
+// For any other problem it is a wrong use. Call it after [Problem.Project], if at all.
+func (p *Problem) ProjectConcrete() {
+	if !p.featureModel {
+		p.fail(usage("only a feature model, in UVL or FeatureIDE XML, says which features are concrete"))
+		return
+	}
+	for _, v := range p.abstract {
+		p.csp.SetRole(v, csp.Hidden)
+	}
+	p.Project(p.Vars()...)
+}
+
 // Projected says that the problem has a projection.
 func (p *Problem) Projected() bool { return p.projected }

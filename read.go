@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -25,6 +26,9 @@ type ReadOptions struct {
 	Colors int
 	// Robust is the δ of δ-robust SAT or colouring, or 0 for the plain problem.
 	Robust float64
+	// Directory holds the files that a UVL model imports: nothing outside it is opened.
+	// If it is empty, ReadFile sets it to the file's own, and Read refuses imports.
+	Directory string
 }
 
 // InputFormats lists the formats that [Read] knows.
@@ -63,11 +67,15 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Problem, []Wa
 	}
 	file, err := format.Read(ctx, r, options.Name, format.Options{
 		Format: options.Format, Colors: options.Colors, Robust: options.Robust, IgnoreProjection: options.IgnoreProjection,
+		Directory: options.Directory,
 	})
 	if err != nil {
 		return nil, nil, public(err)
 	}
 	p := &Problem{csp: *file.Problem, projected: strings.HasPrefix(file.Task, "p"), weighted: strings.Contains(file.Task, "w")}
+	if file.Features != nil {
+		p.featureModel, p.abstract = true, file.Features.Abstract
+	}
 	return p, slices.Concat(
 		newWarnings(file.Notices, Warning{}),
 		newWarnings(file.CountNotices, Warning{CountOnly: true}),
@@ -79,6 +87,9 @@ func Read(ctx context.Context, r io.Reader, options ReadOptions) (*Problem, []Wa
 func ReadFile(ctx context.Context, path string, options ReadOptions) (*Problem, []Warning, error) {
 	if options.Name == "" {
 		options.Name = path
+	}
+	if options.Directory == "" {
+		options.Directory = filepath.Dir(path)
 	}
 	file, err := os.Open(path)
 	if failure, failed := errors.AsType[*fs.PathError](err); failed {

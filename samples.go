@@ -1,6 +1,7 @@
 package evenly
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -39,7 +40,7 @@ type SampleOptions struct {
 	// With a local lemma engine, a few take a time that does not depend on the problem's size.
 	Only []Var
 
-	// Format is for WriteSamples. "" means DIMACS if every variable is Boolean, and otherwise CSV.
+	// Format is for WriteSamples. "" means CSV for a feature model or if some variable is not Boolean, and otherwise DIMACS.
 	Format Format
 	// OmitHeader is for WriteSamples. Set it for every shard but the first, and the shards joined equal one whole run.
 	OmitHeader bool
@@ -148,6 +149,7 @@ func (p *Prepared) newEncoder(w io.Writer, format Format, columns []int32) (*sam
 	if w == nil {
 		return nil, usage("the writer is nil")
 	}
+	format = cmp.Or(format, p.format)
 	if dimacs := format == DIMACS || format == "" && p.problem.AllBoolean(); dimacs && !slices.IsSorted(columns) {
 		slices.Sort(columns)
 	}

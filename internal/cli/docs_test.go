@@ -52,7 +52,7 @@ func (r reader) enter(command string) string {
 func TestManual(t *testing.T) {
 	block := regexp.MustCompile("(?ms)^```console\n.*?^```$")
 	seconds := regexp.MustCompile(`(?m); [0-9.]+ s$`)
-	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/migrating.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/migrating.md", "docs/feature-models.md"} {
 		t.Run(page, func(t *testing.T) {
 			r, path, commands := newReader(t), filepath.Join(projectRoot, page), 0
 			text, err := os.ReadFile(path)

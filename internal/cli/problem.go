@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/evenly/evenly"
@@ -14,10 +15,11 @@ import (
 
 // problemFlags are the argument and flags of every command that reads a problem.
 type problemFlags struct {
-	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
+	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, UVL, FeatureIDE XML, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
 
 	Given            list    `group:"problem" placeholder:"VALUES" help:"Keep only the solutions with these values, such as -3,7 or Radio,x[2]=5."`
 	Project          list    `group:"problem" placeholder:"VARS" help:"Count each assignment of these variables once, such as 1-10 or x[], in place of the file's projection."`
+	Concrete         bool    `group:"problem" help:"In a feature model, project on the features that are not abstract."`
 	IgnoreUnused     bool    `group:"problem" help:"Leave out the variables that the file puts in no constraint, as XCSP3 solvers do."`
 	IgnoreProjection bool    `group:"problem" help:"Use all variables, whatever \"c ind\" or \"c p show\" lines say."`
 	Colors           int     `group:"problem" aliases:"colours" placeholder:"Q" help:"Colour a graph or hypergraph with Q colours."`
@@ -45,6 +47,9 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 	if f.InputFormat != "auto" {
 		options.Format = f.InputFormat
 	}
+	if f.File != standardInput {
+		options.Directory = filepath.Dir(f.File)
+	}
 	problem, warnings, err := evenly.Read(s.ctx, file, options)
 	if errors.Is(err, evenly.ErrUsage) {
 		return nil, fmt.Errorf("%s: %w", f.suspectFlags(), err)
@@ -64,7 +69,7 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 	return problem, f.hide(s, problem)
 }
 
-// hide applies --project and --ignore-unused.
+// hide applies --project, --concrete and --ignore-unused.
 func (f *problemFlags) hide(s *session, problem *evenly.Problem) error {
 	if f.Project != nil {
 		shown, err := parseVars("--project", problem, f.Project)
@@ -73,6 +78,11 @@ func (f *problemFlags) hide(s *session, problem *evenly.Problem) error {
 		}
 		if problem.Project(shown...); problem.Weighted() && len(problem.Vars()) < problem.NumVars() && !s.Quiet {
 			s.warn("evenly: note: only the weights of the variables in --project count")
+		}
+	}
+	if f.Concrete {
+		if problem.ProjectConcrete(); problem.Err() != nil {
+			return fmt.Errorf("--concrete: %w", problem.Err())
 		}
 	}
 	if f.IgnoreUnused {
@@ -86,6 +96,10 @@ func (f *problemFlags) adviseOnHidden(err error) error {
 	switch {
 	case !errors.Is(err, evenly.ErrHidden):
 		return err
+	case f.Concrete && f.Project != nil:
+		return advise(err, "A feature is shown if it is in --project and, with --concrete, not abstract.")
+	case f.Concrete:
+		return advise(err, "With --concrete, abstract features are not shown.")
 	case f.Project != nil && f.IgnoreUnused:
 		return advise(err, "A variable is shown if it is in --project and, with --ignore-unused, in some constraint.")
 	case f.Project != nil:

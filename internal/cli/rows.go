@@ -8,7 +8,7 @@ import (
 
 // formatFlag is for the commands that print solutions.
 type formatFlag struct {
-	Format string `group:"own" enum:"auto,dimacs,csv,jsonl,bits" default:"auto" placeholder:"FORMAT" help:"One of ${enum}. Default: dimacs if every variable is Boolean, otherwise csv."`
+	Format string `group:"own" enum:"auto,dimacs,csv,jsonl,bits" default:"auto" placeholder:"FORMAT" help:"One of ${enum}. Default: csv for a feature model or if some variable is not Boolean, otherwise dimacs."`
 }
 
 func (f formatFlag) format() evenly.Format {
