@@ -21,9 +21,9 @@ func (b *Block) DrawProduct(variables *csp.Variables, seed coin.Seed) {
 	for v := range int32(b.variables) {
 		switch domain, planes := variables.Domain(v), b.PlanesOf(v); {
 		case domain.Uniform:
-			drawBelow(planes, domain.Size(), &shared)
+			DrawBelow(planes, domain.Size(), &shared)
 		case domain.Size() == 2:
-			planes[0] = drawBiased(domain.Prob, &shared)
+			planes[0] = DrawBiased(domain.Prob, &shared)
 		default:
 			for lane := range EachLane(b.Wanted) {
 				b.Set(v, lane, domain.Draw(&own[lane]))
@@ -32,8 +32,8 @@ func (b *Block) DrawProduct(variables *csp.Variables, seed coin.Seed) {
 	}
 }
 
-// drawBelow makes every lane uniform on 0..size-1, by redrawing the lanes that come out too large.
-func drawBelow(planes []uint64, size int, rng *coin.Stream) {
+// DrawBelow makes every lane uniform on 0..size-1, by redrawing the lanes that come out too large.
+func DrawBelow(planes []uint64, size int, rng *coin.Stream) {
 	largest := uint64(size - 1)
 	for redraw := ^uint64(0); redraw != 0; {
 		var above uint64
@@ -50,8 +50,8 @@ func drawBelow(planes []uint64, size int, rng *coin.Stream) {
 	}
 }
 
-// drawBiased makes each lane 1 with probability prob[1], by comparing random digits with those of the smaller probability.
-func drawBiased(prob []float64, rng *coin.Stream) uint64 {
+// DrawBiased makes each lane 1 with probability prob[1], by comparing random digits with those of the smaller probability.
+func DrawBiased(prob []float64, rng *coin.Stream) uint64 {
 	var rare uint64
 	for tied, rest := ^uint64(0), min(prob[0], prob[1]); tied != 0 && rest > 0; {
 		decided := tied & rng.Uint64()

@@ -18,7 +18,7 @@ func (r *Rows) Load(b *Block) {
 	var square [64]uint64
 	for word := 0; word*64 < len(b.Planes); word++ {
 		clear(square[copy(square[:], b.Planes[word*64:]):])
-		transpose(&square)
+		Transpose(&square)
 		for lane := range EachLane(b.Wanted) {
 			r.words[lane*r.stride+word] = square[lane&63]
 		}
@@ -28,8 +28,8 @@ func (r *Rows) Load(b *Block) {
 // Row is a wanted lane's sample, followed by at least one word of zeros.
 func (r *Rows) Row(lane int) []uint64 { return r.words[lane*r.stride:][:r.stride] }
 
-// transpose swaps bit j of word i with bit i of word j, by exchanging ever smaller quarters.
-func transpose(square *[64]uint64) {
+// Transpose swaps bit j of word i with bit i of word j, by exchanging ever smaller quarters.
+func Transpose(square *[64]uint64) {
 	// Eight words at a time stay in registers for three of the six exchanges.
 	for i := range 8 {
 		a, b, c, d := square[i], square[i+8], square[i+16], square[i+24]
@@ -71,3 +71,6 @@ func exchange(first, second uint64, shift uint, mask uint64) (_, _ uint64) {
 	differ := (first>>shift ^ second) & mask
 	return first ^ differ<<shift, second ^ differ
 }
+
+// TransposeSteps is about what one Transpose costs.
+const TransposeSteps = 50

@@ -102,15 +102,15 @@ func (p *Problem) addCardinality(rule *kinds.Cardinality, vars []int32) error {
 // addColourSums adds one Sum for each colour.
 func (p *Problem) addColourSums(rule *kinds.Cardinality, vars []int32) error {
 	for colour := range rule.Most {
-		if err := p.AddSum(p.ColourTerms(rule, vars, int32(colour)), int64(rule.Least[colour]), int64(rule.Most[colour])); err != nil {
+		if err := p.AddSum(p.colourTerms(rule, vars, int32(colour)), int64(rule.Least[colour]), int64(rule.Most[colour])); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// ColourTerms is the terms that count one colour of a rule on these variables.
-func (p *Problem) ColourTerms(rule *kinds.Cardinality, vars []int32, colour int32) (terms []Term) {
+// colourTerms is the terms that count one colour of a rule on these variables.
+func (p *Problem) colourTerms(rule *kinds.Cardinality, vars []int32, colour int32) (terms []Term) {
 	var scores []int64
 	for position, row := range rule.Colours {
 		if position == 0 || &row[0] != &rule.Colours[position-1][0] {

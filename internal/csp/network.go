@@ -53,9 +53,18 @@ func (n *Network) ExpectedFailures() (failures float64) {
 }
 
 // Link indexes p, which must not change afterwards. Each of its domains needs a value of positive weight.
-func Link(ctx context.Context, p *Problem) (_ *Network, err error) {
+func Link(ctx context.Context, p *Problem) (*Network, error) {
+	n, err := LinkShapes(ctx, p)
+	if err == nil {
+		n.Uses = NewUses(p)
+	}
+	return n, err
+}
+
+// LinkShapes is Link without the Uses.
+func LinkShapes(ctx context.Context, p *Problem) (_ *Network, err error) {
 	defer abort.Recover(&err)
-	n := &Network{Problem: p, Uses: NewUses(p)}
+	n := &Network{Problem: p}
 	shapeIDs, domainIDs := map[string]int32{}, map[*Domain]uint64{}
 	var scratch rules.Scratch
 	var key, previousKey []byte

@@ -46,12 +46,8 @@ func (p *Problem) spell(wanted func(*kinds.Cardinality) bool) (*Problem, error) 
 	}
 	s := speller{Problem: p.Derive(), unequal: map[[2]int32]bool{}}
 	s.statements.stated = p
-	var vars []int32
 	for c := range int32(p.NumConstraints()) {
-		vars = vars[:0]
-		for _, lit := range p.Scope(c) {
-			vars = append(vars, lit.Var())
-		}
+		vars := p.Vars(c)
 		var err error
 		switch rule := p.Rule(c); {
 		case chosen(rule):

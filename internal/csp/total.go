@@ -37,5 +37,28 @@ func (p *Problem) Total(c int32) (total Total, ok bool) {
 	return total, true
 }
 
+// ColourTotals is the sums of c, one for each colour, if it is a cardinality.
+func (p *Problem) ColourTotals(c int32) (totals []Total) {
+	rule, whole := p.Rule(c).(*kinds.Cardinality)
+	if !whole {
+		return nil
+	}
+	vars := p.Vars(c)
+	for colour := range int32(len(rule.Most)) {
+		terms := p.colourTerms(rule, vars, colour)
+		totals = append(totals, Total{terms, int64(rule.Least[colour]), min(int64(rule.Most[colour]), int64(len(terms)))})
+	}
+	return totals
+}
+
+// Vars is the variables of c's scope.
+func (p *Problem) Vars(c int32) []int32 {
+	vars := make([]int32, len(p.Scope(c)))
+	for position, lit := range p.Scope(c) {
+		vars[position] = lit.Var()
+	}
+	return vars
+}
+
 // literalScores has, by sign, the scores that count a literal.
 var literalScores = [2][]int64{{0, 1}, {1, 0}}

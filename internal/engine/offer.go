@@ -22,7 +22,7 @@ type Offer struct {
 	Meter *meter.Meter
 	// News is for the engine to write before it charges the meter.
 	News *News
-	// Relax plans a problem with the other engines. It returns nil and no error if that has no solution.
+	// Relax plans a problem with the other engines. The error wraps ErrNoSolution if that has none.
 	Relax func(*csp.Problem, *meter.Meter) (Relaxed, error)
 
 	// These are the user's choices for the recursive engine.
@@ -46,8 +46,8 @@ type News struct {
 	Fraction float64
 	// Outlook is about the steps that remain, or 0 if that is not known.
 	Outlook float64
-	// Finding is a sentence for the user, without its full stop.
-	Finding string
+	// Finding, if not nil, gives a sentence for the user, without its full stop.
+	Finding func() string
 	// Suspects are the constraints that stand most in the way, the worst first.
 	Suspects []Suspect
 }

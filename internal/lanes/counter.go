@@ -41,14 +41,27 @@ func FewTrue(truths []uint64, least int32) (enough, more uint64) {
 	return enough | many, more | many
 }
 
-// CountWithin adds up the literals in a binary counter for each lane.
+// CountWithin gives the lanes in which the number of true literals is within both bounds, and those in which it is at neither.
 func CountWithin(truths []uint64, rule kinds.Count) (within, roomy uint64) {
 	var counter [32]uint64
 	width := int32(len(truths))
-	digits := counter[:max(2, bits.Len32(uint32(width)))]
+	digits := counter[:Digits(len(truths))]
 	if rule.Min > width || rule.Max < 0 {
 		return 0, 0
 	}
+	Count(digits, truths)
+	if within, roomy = compare(digits, max(rule.Min, 0)); rule.Max < width {
+		full, over := compare(digits, rule.Max)
+		return within &^ over, roomy &^ full
+	}
+	return within, roomy
+}
+
+// Digits is the length of a counter of that many literals.
+func Digits(literals int) int { return max(2, bits.Len(uint(literals))) }
+
+// Count adds up the literals in a binary counter for each lane. The digits, lowest first, must be clear.
+func Count(digits, truths []uint64) {
 	carryInto := func(digits []uint64, carry uint64) {
 		for i, digit := range digits {
 			digits[i], carry = digit^carry, digit&carry
@@ -65,11 +78,6 @@ func CountWithin(truths []uint64, rule kinds.Count) (within, roomy uint64) {
 	for _, lanes := range truths {
 		carryInto(digits, lanes)
 	}
-	if within, roomy = compare(digits, max(rule.Min, 0)); rule.Max < width {
-		full, over := compare(digits, rule.Max)
-		return within &^ over, roomy &^ full
-	}
-	return within, roomy
 }
 
 // compare gives the lanes whose counter has reached a bound that its digits can hold, and those that have passed it.

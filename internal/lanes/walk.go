@@ -54,12 +54,9 @@ func (w *Walker) lanesByValue(planes []uint64, lit csp.Lit, size int) []uint64 {
 	return having
 }
 
-// ThinDiagram returns a rule's diagram if enough constraints share it and walking it beats testing lane by lane.
-func ThinDiagram(rule csp.Rule, domains []*csp.Domain, users int) *csp.Diagram {
-	const edgesPerPosition, leastUsers = 256, 16
-	if users < leastUsers {
-		return nil
-	}
+// ThinDiagram returns a rule's diagram if walking it beats testing lane by lane.
+func ThinDiagram(rule csp.Rule, domains []*csp.Domain) *csp.Diagram {
+	const edgesPerPosition = 256
 	mostEdges := edgesPerPosition * len(domains)
 	diagram, err := rule.Diagram(domains, mostEdges)
 	if err != nil || diagram.NumEdges() > mostEdges { // A rule that is a diagram returns itself, however large.

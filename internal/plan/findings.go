@@ -68,8 +68,8 @@ func (c *contest) addFindings(report *Report) {
 
 func (c *contest) findingOf(e *entrant) string {
 	switch {
-	case e.Finding != "":
-		return e.Finding + c.listSuspects(e.Suspects)
+	case e.Finding != nil:
+		return e.Finding() + c.listSuspects(e.Suspects)
 	case e.sampler != nil:
 		return "it finishes at once"
 	case e.Done && c.onlyEndsOne(e.Err):

@@ -6,6 +6,7 @@ import (
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/exact"
 	"github.com/evenly/evenly/internal/engine/recursive"
+	"github.com/evenly/evenly/internal/engine/reject"
 	"github.com/evenly/evenly/internal/engine/repair"
 )
 
@@ -18,6 +19,7 @@ const (
 	Repair    Engine = "repair"
 	Recursive Engine = "recursive"
 	Exact     Engine = "exact"
+	Reject    Engine = "reject"
 )
 
 // offers is every engine, in the order in which they are offered a part.
@@ -25,6 +27,7 @@ var offers = []offer{
 	{name: Repair, take: repair.Take},
 	{name: Recursive, take: recursive.Take, forBlackBoxes: true},
 	{name: Exact, take: exact.Take, share: 3, lead: 1 << 23, leastPerLiteral: leastSteps, preferred: true, stage: "compiling"},
+	{name: Reject, take: reject.Take, share: 1, leadPerLiteral: 40, relaxes: true, stage: "trying proposals"},
 }
 
 // offer is an engine and the terms on which it is tried.

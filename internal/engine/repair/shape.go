@@ -52,6 +52,7 @@ const tabulatedPins = 48
 func cell(pinned, trues int32) int32 { return pinned*(pinned+1)>>1 + trues }
 
 func newShapes(n *csp.Network, caps []float64) []shape {
+	const leastUsers = 16 // for which a diagram is worth building
 	users := make([]int, len(n.Shapes))
 	for c := range int32(n.NumConstraints()) {
 		users[n.ShapeIndex(c)]++
@@ -78,8 +79,8 @@ func newShapes(n *csp.Network, caps []float64) []shape {
 				s.kind, s.bits = notAllEqual, int32(bits)
 			}
 		}
-		if s.kind == anyRule {
-			s.diagram = lanes.ThinDiagram(linked.Rule, linked.Domains, users[i])
+		if s.kind == anyRule && users[i] >= leastUsers {
+			s.diagram = lanes.ThinDiagram(linked.Rule, linked.Domains)
 		}
 	}
 	return shapes

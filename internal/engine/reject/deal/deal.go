@@ -1,0 +1,159 @@
+// Package deal draws disjoint groups of variables, each so that its own constraints hold, and the other variables on their own.
+//
+// A group gives each of its solutions x with probability P(x)/M, for a mass M that it knows, or else loses the lane.
+package deal
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
+)
+
+// Group is some variables and a way to draw them. It is immutable.
+type Group interface {
+	// LogMass is ln M.
+	LogMass() float64
+	newHand() hand
+}
+
+// hand draws a group for one goroutine. What it draws depends on its arguments alone.
+type hand interface {
+	draw(b *block.Block, rng *coin.Stream, alive uint64) (left uint64, steps int)
+}
+
+// Dealer draws a problem's variables. It is immutable.
+type Dealer struct {
+	groups  []Group
+	logMass float64
+}
+
+// New draws the groups, and the free variables by their weights.
+func New(p *csp.Problem, groups []Group, free []int32) *Dealer {
+	d := new(Dealer)
+	var small []*patterns
+	for _, g := range groups {
+		if d.logMass += g.LogMass(); is[*patterns](g) {
+			small = append(small, g.(*patterns))
+		} else {
+			d.groups = append(d.groups, g)
+		}
+	}
+	d.groups = append(d.groups, paginate(small), newLoose(p, free))
+	return d
+}
+
+func is[T Group](g Group) bool {
+	_, ok := g.(T)
+	return ok
+}
+
+// LogMass is that of all the groups together.
+func (d *Dealer) LogMass() float64 { return d.logMass }
+
+// Hand is a dealer's scratch for one goroutine.
+type Hand struct {
+	// Steps is the work so far.
+	Steps int64
+	hands []hand
+}
+
+// NewHand allocates scratch in proportion to the groups.
+func (d *Dealer) NewHand() *Hand {
+	h := new(Hand)
+	for _, g := range d.groups {
+		h.hands = append(h.hands, g.newHand())
+	}
+	return h
+}
+
+// Draw makes a trial in each of some lanes, and returns those that are not yet lost.
+func (h *Hand) Draw(b *block.Block, rng *coin.Stream, alive uint64) uint64 {
+	for i := 0; i < len(h.hands) && alive != 0; i++ {
+		var steps int
+		alive, steps = h.hands[i].draw(b, rng, alive)
+		h.Steps += int64(steps)
+	}
+	return alive
+}
+
+// loose is the variables in no group.
+type loose struct {
+	problem *csp.Problem
+	vars    []int32
+	chains  map[*csp.Domain][]link
+}
+
+// link is a value, and its odds given that no earlier value of the chain was drawn.
+type link struct {
+	value int32
+	odds  [2]float64
+}
+
+const (
+	// longestChain is the most values for which a coin each, in all lanes at once, beats drawing lane by lane.
+	longestChain = 24
+	coinSteps    = 10
+)
+
+func newLoose(p *csp.Problem, vars []int32) *loose {
+	l := &loose{problem: p, vars: vars, chains: map[*csp.Domain][]link{}}
+	for _, v := range vars {
+		if d := p.Domain(v); !d.Uniform && d.Size() <= longestChain && l.chains[d] == nil {
+			l.chains[d] = chain(d.Prob)
+		}
+	}
+	return l
+}
+
+func chain(masses []float64) (links []link) {
+	later := 0.0
+	for value, mass := range slices.Backward(masses) {
+		if mass > 0 {
+			links = append(links, link{int32(value), [2]float64{later / (later + mass), mass / (later + mass)}})
+			later += mass
+		}
+	}
+	slices.Reverse(links)
+	return links
+}
+
+// drawChain draws a variable in some lanes.
+func drawChain(b *block.Block, v int32, links []link, rng *coin.Stream, open uint64) (steps int) {
+	for i := 0; open != 0; i++ {
+		heads := open & block.DrawBiased(links[i].odds[:], rng)
+		b.SetLanes(v, heads, links[i].value)
+		open, steps = open&^heads, steps+coinSteps
+	}
+	return steps
+}
+
+func (*loose) LogMass() float64 { return 0 }
+
+func (l *loose) newHand() hand { return l }
+
+func (l *loose) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, steps int) {
+	var last *csp.Domain
+	var links []link
+	for _, v := range l.vars {
+		d := l.problem.Domain(v)
+		if d != last && !d.Uniform {
+			last, links = d, l.chains[d]
+		}
+		switch size := d.Size(); {
+		case d.Uniform:
+			block.DrawBelow(b.PlanesOf(v), size, rng)
+			steps += 1 + d.Bits()*(1+3*min(size&(size-1), 1))
+		case links != nil:
+			steps += drawChain(b, v, links, rng, alive)
+		default:
+			for lane := range block.EachLane(alive) {
+				b.Set(v, lane, d.Draw(rng))
+			}
+			steps += 3 * d.Bits() * bits.OnesCount64(alive)
+		}
+	}
+	return alive, steps
+}

@@ -1,0 +1,131 @@
+package deal
+
+import (
+	"math"
+	"slices"
+
+	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/meter"
+)
+
+// permutation draws variables that are all different by Fisher and Yates's method, from the colours that any of them can have.
+// A trial is kept in proportion to its weight, so it ends at the first value that has none.
+type permutation struct {
+	vars    []int32
+	seats   []*seat // by position
+	colours int
+	// logScale is the logarithm of what the weights were divided by, and logMass allows for the number of arrangements too.
+	logScale, logMass float64
+}
+
+// seat is what the colours mean for a variable.
+type seat struct {
+	values []int32   // by colour
+	keep   []float64 // by colour, the chance of keeping a trial
+}
+
+// NewPermutation takes a Distinct rule. It returns nil if there are too few colours.
+func NewPermutation(p *csp.Problem, vars []int32, rule *kinds.Cardinality, m *meter.Meter) Group {
+	if g := newPermutation(p, vars, rule, m); g != nil {
+		return g
+	}
+	return nil
+}
+
+func newPermutation(p *csp.Problem, vars []int32, rule *kinds.Cardinality, m *meter.Meter) *permutation {
+	g := &permutation{vars: vars}
+	seatOf, users, placeOf := map[*csp.Domain]*seat{}, map[*seat]int{}, slices.Repeat([]int32{-1}, len(rule.Most))
+	var firsts []int // the first position of each seat
+	for position, v := range vars {
+		d := p.Domain(v)
+		if seatOf[d] == nil {
+			m.Spend(4 * (d.Size() + len(rule.Most)))
+			seatOf[d], firsts = new(seat), append(firsts, position)
+			for value, colour := range rule.Colours[position] {
+				if d.Prob[value] > 0 && placeOf[colour] < 0 {
+					placeOf[colour], g.colours = int32(g.colours), g.colours+1
+				}
+			}
+		}
+		g.seats = append(g.seats, seatOf[d])
+		users[seatOf[d]]++
+	}
+	if g.colours < len(vars) {
+		return nil
+	}
+	best := make([]float64, g.colours)
+	for _, position := range firsts {
+		s, d := g.seats[position], p.Domain(vars[position])
+		s.values, s.keep = make([]int32, g.colours), make([]float64, g.colours)
+		heaviest := slices.Max(d.Prob)
+		for value, colour := range rule.Colours[position] {
+			if place := placeOf[colour]; d.Prob[value] > 0 {
+				s.values[place], s.keep[place] = int32(value), d.Prob[value]/heaviest
+				best[place] = max(best[place], s.keep[place])
+			}
+		}
+		g.logScale += float64(users[s]) * math.Log(heaviest)
+	}
+	// If every colour is used, what it weighs at all positions alike is the same for every arrangement.
+	for place := 0; place < g.colours && g.colours == len(vars); place++ {
+		for _, position := range firsts {
+			g.seats[position].keep[place] /= best[place]
+		}
+		g.logScale += math.Log(best[place])
+	}
+	g.logMass = g.logScale + logFactorial(g.colours) - logFactorial(g.colours-len(vars))
+	return g
+}
+
+func (g *permutation) LogMass() float64 { return g.logMass }
+
+func (g *permutation) newHand() hand { return &permutationHand{g, make([]int32, g.colours)} }
+
+type permutationHand struct {
+	*permutation
+	deck []int32
+}
+
+func (h *permutationHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, steps int) {
+	for i := range h.deck {
+		h.deck[i] = int32(i)
+	}
+	for lane := range block.EachLane(alive) {
+		dealt := h.shuffle(rng)
+		if steps += 4 + 2*dealt; dealt < len(h.vars) {
+			alive &^= 1 << lane
+			continue
+		}
+		steps += h.write(b, lane, h.deck)
+	}
+	return alive, steps + len(h.deck)/4
+}
+
+// shuffle deals to the positions in turn, and returns how many kept the trial. The deck may start in any order.
+func (h *permutationHand) shuffle(rng *coin.Stream) int {
+	deck := h.deck
+	for position, s := range h.seats {
+		other := position + rng.IntN(len(deck)-position)
+		deck[position], deck[other] = deck[other], deck[position]
+		if !s.keeps(deck[position], rng) {
+			return position
+		}
+	}
+	return len(h.seats)
+}
+
+func (s *seat) keeps(colour int32, rng *coin.Stream) bool {
+	keep := s.keep[colour]
+	return keep == 1 || keep > 0 && rng.Flip(keep)
+}
+
+// write sets one lane from the positions' colours.
+func (g *permutation) write(b *block.Block, lane int, colours []int32) (steps int) {
+	for position, v := range g.vars {
+		b.Set(v, lane, g.seats[position].values[colours[position]])
+	}
+	return len(g.vars) * (1 + len(b.PlanesOf(g.vars[0]))/2)
+}

@@ -1,0 +1,236 @@
+package reject
+
+import (
+	"math"
+	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/engine/reject/deal"
+	"github.com/evenly/evenly/internal/engine/reject/sieve"
+	"github.com/evenly/evenly/internal/engine/reject/tilt"
+	"github.com/evenly/evenly/internal/meter"
+)
+
+// design is a way to draw a problem with no other engine: some groups, and the other variables on their own.
+type design struct {
+	groups []*group
+	tilted bool
+	// inRows says that the all-differents heed weights of 0 and each other as they are drawn.
+	inRows bool
+}
+
+// direct proposes the product measure and shuffles, plain and tilted.
+func (s *study) direct() (candidates []*candidate) {
+	const plainSteps, tiltedSteps = 20, 200 // for each literal
+	add := func(applies bool, d design) {
+		if !applies {
+			return
+		}
+		c := &candidate{name: d.name(), build: func(m *meter.Meter) (Proposal, error) { return s.build(d, m) }}
+		c.setup = plainSteps * float64(s.Problem.NumLiterals())
+		for i := 0; d.tilted && i < len(s.totals); i++ {
+			c.setup += tiltedSteps * float64(len(s.totals[i].Terms))
+		}
+		c.setup += float64(len(candidates)) * (turnSteps + c.setup)
+		candidates = append(candidates, c)
+	}
+	first, second := s.families(s.groups())
+	add(true, design{groups: first})
+	add(slices.ContainsFunc(first, (*group).distinct), design{groups: first, inRows: true})
+	add(len(second) > 0, design{groups: second})
+	add(len(s.totals) > 0, design{groups: s.underAnyWeights(first), tilted: true})
+	add(len(s.totals) > 0 && len(second) > 0, design{groups: s.underAnyWeights(second), tilted: true})
+	add(len(s.underAnyWeights(first)) > 0, design{tilted: true})
+	return candidates
+}
+
+func (d design) name() string {
+	switch {
+	case d.inRows:
+		return "a shuffle that avoids clashes"
+	case d.tilted && len(d.groups) > 0:
+		return "a tilted shuffle"
+	case d.tilted:
+		return "tilted independent draws"
+	case len(d.groups) > 0:
+		return "a shuffle"
+	}
+	return "independent draws"
+}
+
+// underAnyWeights leaves out the groups that a tilt would spoil. An all-different stays, and its variables are not tilted.
+func (s *study) underAnyWeights(groups []*group) []*group {
+	return slices.DeleteFunc(slices.Clone(groups), func(g *group) bool {
+		return !g.distinct() && (g.total == nil || !deal.FitsTable(s.Problem, *g.total))
+	})
+}
+
+// dealing is a design's groups that can be drawn under some weights.
+type dealing struct {
+	weighted *csp.Problem
+	dealers  []deal.Group
+	kept     map[int32]bool // the constraints that hold by construction
+	grouped  []bool         // by variable
+}
+
+func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
+	const allPatterns, fewPatterns, mostPatterns = 1 << 17, 16, 1 << 12
+	out := &dealing{weighted: weighted, kept: map[int32]bool{}, grouped: make([]bool, weighted.NumVars())}
+	var rows []int32
+	for _, g := range d.groups {
+		if d.inRows && g.distinct() {
+			rows = append(rows, g.constraints...)
+		} else if dealer := s.dealer(g, weighted, min(max(allPatterns/len(d.groups), fewPatterns), mostPatterns), m); dealer != nil {
+			out.dealers = append(out.dealers, dealer)
+		} else {
+			continue
+		}
+		for _, c := range g.constraints {
+			out.kept[c] = true
+		}
+		for _, v := range g.vars {
+			out.grouped[v] = true
+		}
+	}
+	if d.inRows {
+		slices.Sort(rows) // neighbours in the order given share most of what crosses them
+		crossing := s.constraints(func(c int32) bool { return !out.kept[c] && allDiffer(s.Problem, c) })
+		dealer := deal.NewRows(s.Problem, weighted, rows, crossing, m)
+		if dealer == nil {
+			return nil
+		}
+		out.dealers = append(out.dealers, dealer)
+	}
+	return out
+}
+
+// allDiffer says that c demands that its variables have different labels.
+func allDiffer(p *csp.Problem, c int32) bool {
+	if rule, whole := p.Rule(c).(*kinds.Cardinality); whole {
+		return rule.Distinct
+	}
+	return p.Rule(c) == kinds.Crowd{T: 2} && !slices.ContainsFunc(p.Scope(c), func(lit csp.Lit) bool { return lit.Sign() == 1 })
+}
+
+// source draws the groups, and all other variables but the pivots.
+func (d *dealing) source(isPivot []bool) Proposal {
+	var free []int32
+	for v, grouped := range d.grouped {
+		if !grouped && (isPivot == nil || !isPivot[v]) {
+			free = append(free, int32(v))
+		}
+	}
+	return dealt{deal.New(d.weighted, d.dealers, free)}
+}
+
+// build returns nil if the design is of no use.
+func (s *study) build(d design, m *meter.Meter) (Proposal, error) {
+	tilted := &tilt.Tilted{Problem: s.Problem}
+	left := s.withoutOneGroup(d)
+	if d.tilted {
+		var err error
+		if tilted, err = s.tiltDesign(d, left, m); tilted == nil {
+			return nil, err
+		}
+	}
+	out := s.deal(left, tilted.Problem, m)
+	if out == nil {
+		return nil, nil
+	}
+	pivots := choosePivots(tilted.Problem, s.equations(out.kept), func(v int32) bool { return !out.grouped[v] })
+	for v := int32(0); s.hidden && int(v) < s.Problem.NumVars(); v++ {
+		// Only a hidden variable that has just one value can be left out of the count.
+		if s.Problem.Role(v) == csp.Hidden && !pivots.isPivot[v] {
+			return nil, nil
+		}
+	}
+	var widened []sieve.Total
+	for _, total := range s.totals {
+		if wide, changed := pivots.widened(s.Problem, total); changed {
+			widened = append(widened, wide)
+		}
+	}
+	tested := func(late bool) []int32 {
+		return s.constraints(func(c int32) bool {
+			return (len(pivots.pivots) > 0 && touches(s.Problem.Scope(c), pivots.isPivot)) == late && !out.kept[c]
+		})
+	}
+	return &sifted{
+		source: out.source(pivots.isPivot), early: sieve.New(s.Problem, tested(false), widened, m), late: sieve.New(s.Problem, tested(true), nil, m),
+		pivots: pivots.pivots, leans: tilted.Leans, logFactor: tilted.LogMass + pivots.logMass,
+	}, nil
+}
+
+// equations lists the totals that are fixed, but for those that are kept.
+func (s *study) equations(kept map[int32]bool) []csp.Total {
+	return slices.DeleteFunc(s.totalsOf(func(c int32) bool { return !kept[c] }), func(total csp.Total) bool { return total.Least != total.Most })
+}
+
+func keptBy(groups []*group) map[int32]bool {
+	kept := map[int32]bool{}
+	for _, g := range groups {
+		for _, c := range g.constraints {
+			kept[c] = true
+		}
+	}
+	return kept
+}
+
+// withoutOneGroup leaves out the group with the most ways, among those whose variables can all be pivots,
+// as the last column of a table follows from the totals of its rows.
+func (s *study) withoutOneGroup(d design) design {
+	const mostTried = 64
+	equations := s.equations(keptBy(d.groups))
+	best, bestGain := -1, 0.0
+	for i, g := range d.groups[:min(len(d.groups), mostTried)] {
+		if g.distinct() || len(g.vars) > len(equations) {
+			continue
+		}
+		own := make([]bool, s.Problem.NumVars())
+		for _, v := range g.vars {
+			own[v] = true
+		}
+		pivots := choosePivots(s.Problem, equations, func(v int32) bool { return own[v] })
+		if gain := -pivots.logMass - g.tightness; len(pivots.pivots) == len(g.vars) && gain > bestGain {
+			best, bestGain = i, gain
+		}
+	}
+	if best >= 0 {
+		d.groups = slices.Delete(slices.Clone(d.groups), best, best+1)
+	}
+	return d
+}
+
+// tiltDesign tilts the totals that the groups left do not keep. It learns from draws of the whole design, which has no pivots.
+// It returns nil if a design with groups would be no better for it.
+func (s *study) tiltDesign(whole, left design, m *meter.Meter) (*tilt.Tilted, error) {
+	untouched := make([]bool, s.Problem.NumVars())
+	for v := range untouched {
+		untouched[v] = s.Problem.Role(int32(v)) == csp.Hidden
+	}
+	for _, g := range whole.groups {
+		for i := 0; g.distinct() && i < len(g.vars); i++ {
+			untouched[g.vars[i]] = true
+		}
+	}
+	t, keptByWhole, keptByLeft := tilting{study: s, meter: m}, keptBy(whole.groups), keptBy(left.groups)
+	var stillKept []bool
+	for _, total := range s.totals {
+		if c := total.Constraint; !touches(s.Problem.Scope(c), untouched) {
+			t.totals, t.kept, stillKept = append(t.totals, total.Total), append(t.kept, keptByWhole[c]), append(stillKept, keptByLeft[c])
+		}
+	}
+	t.start()
+	if len(whole.groups) > 0 {
+		_, _, err := t.refine(func(tilted *tilt.Tilted) (Proposal, error) { return s.deal(whole, tilted.Problem, m).source(nil), nil })
+		if err != nil || t.gain() < worthTilting {
+			return nil, err
+		}
+	}
+	t.kept = stillKept
+	if tilted := t.apply(); !math.IsNaN(tilted.LogMass) {
+		return tilted, nil
+	}
+	return nil, nil
+}

@@ -1,0 +1,36 @@
+package reject
+
+import (
+	"context"
+
+	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/engine/reject/support"
+	"github.com/evenly/evenly/internal/meter"
+)
+
+// supports proposes to draw only a support, and to compute the rest.
+func (s *study) supports() []*candidate {
+	const stepsPerLiteral, stepsPerPair = 1000, 10
+	setup := 1<<20 + stepsPerLiteral*float64(s.Problem.SpeltLiterals())
+	for _, total := range s.totals { // a sum's encoding grows about as its square
+		setup += stepsPerPair * float64(len(total.Terms)) * float64(len(total.Terms))
+	}
+	return []*candidate{{
+		name: "a support", setup: setup,
+		build: func(m *meter.Meter) (Proposal, error) {
+			found, err := support.FindOn(s.Problem, m)
+			if err != nil {
+				return nil, err
+			}
+			return supported{found}, nil
+		},
+	}}
+}
+
+type supported struct{ *support.Proposal }
+
+func (s supported) NewTrials() Trials { return s.Proposal.NewTrials() }
+
+func (s supported) LogMass(context.Context, engine.Request) (engine.Estimate, error) {
+	return known(s.Proposal.LogMass()), nil
+}
