@@ -19,6 +19,7 @@ type branch struct {
 	// A trial goes through these in order.
 	coins   []cnf.Lit // the cells of the support that are fair coins
 	dice    []die     // its other cells
+	urns    []*urn    // cells of it that are drawn together
 	stages  []stage
 	rest    *rest // nil if gates compute everything
 	weights []die // the cells outside the support whose values differ in weight
@@ -27,14 +28,17 @@ type branch struct {
 // newBranch makes the branch of some cells, which must determine the shown variables, as those must them.
 func (c *circuit) newBranch(support []int32, m *meter.Meter) *branch {
 	b := &branch{formula: c.formula, size: len(support)}
-	b.weigh(support, m)
 	k := newClosure(c, m)
 	k.give(support...)
-	checks, open := k.unsettled()
-	if len(open) > 0 {
-		b.rest = newRest(k, open, m)
+	s := simulate(k)
+	if len(s.open) > 0 {
+		b.rest = newRest(k, s.open, m)
 	}
-	b.schedule(k, checks, m)
+	failures := s.failures()
+	urns, checks := s.urns(failures)
+	b.urns = urns
+	b.weigh(support, m)
+	b.schedule(k, checks, failures, m)
 	return b
 }
 
@@ -46,7 +50,17 @@ func (b *branch) weigh(support []int32, m *meter.Meter) {
 		drawn[cell] = true
 	}
 	b.logMass = b.logWeights[cnf.True]
+	inUrn := make([]bool, b.numVars())
+	for _, u := range b.urns {
+		b.logMass += u.logTotal
+		for _, v := range u.vars {
+			inUrn[v] = true
+		}
+	}
 	for v := int32(1); int(v) < b.numVars(); v++ {
+		if inUrn[v] {
+			continue
+		}
 		if weight := b.logWeights[csp.Pos(v)]; b.groups[v] == nil && weight == b.logWeights[csp.Neg(v)] {
 			if b.logMass += weight; drawn[v] {
 				b.coins, b.logMass = append(b.coins, csp.Pos(v)), b.logMass+math.Ln2
@@ -90,8 +104,8 @@ func (k *closure) unsettled() (checks, open []int32) {
 const stageSize = 32
 
 // schedule puts first the checks that fail most often for the least work, and last the gates that no check needs.
-func (b *branch) schedule(k *closure, checks []int32, m *meter.Meter) {
-	worth := simulate(k).failures()
+func (b *branch) schedule(k *closure, checks []int32, failures []float64, m *meter.Meter) {
+	worth := slices.Clone(failures)
 	work := k.work()
 	for _, c := range checks {
 		cost := float64(stageSize)

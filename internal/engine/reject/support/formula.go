@@ -15,58 +15,56 @@ import (
 type role uint8
 
 const (
-	gone    role = iota // replaced by another literal, or computed from a parity at the very end
+	gone    role = iota // replaced by another literal, of no account, or computed from a parity at the very end
 	inner               // added by the encoding, and never drawn
 	hidden              // it only has to have some value
 	implied             // hidden, but proved to be determined by the shown variables, so it may be drawn
 	shown
 )
 
-// formula is a problem as clauses, without fixed or equivalent variables.
+// origin is what leads back from the encoding to the problem.
+type origin struct {
+	problem  *csp.Problem
+	encoding *encode.Encoding
+	encoded  int     // the number of the encoding's variables
+	printed  []int32 // those that stand for values of variables that are not hidden
+}
+
+// formula is some of a problem's solutions as clauses. Variable 0 is always true.
 //
 // A cell is what is drawn as a whole: one variable, or the variables that stand for the values of a many-valued one.
 // It goes by its first variable.
 type formula struct {
-	problem  *csp.Problem
-	encoding *encode.Encoding
-	clauses  cnf.Clauses
-	roles    []role
-	alias    []cnf.Lit // by variable: the literal that has replaced it, or its own
-	groups   [][]int32 // by variable: its cell, if that has several variables, of which just one is true
+	*origin
+	links   []cnf.Lit // what each printed variable of the encoding is here
+	clauses cnf.Clauses
+	roles   []role
+	groups  [][]int32 // by variable: its cell, if that has several variables, of which just one is true
 	// logWeights, by literal, add up over a solution to the logarithm of its product measure.
 	logWeights []float64
 }
 
+// newFormula encodes p. The result must be reduced before it is used.
 func newFormula(p *csp.Problem, m *meter.Meter) *formula {
 	encoded, encoding := encode.Encode(p, cnf.Counted, encode.Diagrams{}, m)
 	size := encoded.NumVars()
 	f := &formula{
-		problem: p, encoding: encoding, clauses: encoded.Clauses, roles: slices.Repeat([]role{inner}, size),
-		alias: make([]cnf.Lit, size), groups: make([][]int32, size), logWeights: make([]float64, 2*size),
-	}
-	for v := range f.alias {
-		f.alias[v] = csp.Pos(int32(v))
+		origin: &origin{problem: p, encoding: encoding, encoded: size}, clauses: encoded.Clauses,
+		roles: slices.Repeat([]role{inner}, size), groups: make([][]int32, size), logWeights: make([]float64, 2*size),
 	}
 	for v := range int32(p.NumVars()) {
 		f.describe(v)
 	}
 	f.roles[0] = gone
-	for _, row := range encoding.Linear {
-		f.roles[row[0]] = gone
+	for _, row := range encoding.Linear { // its two values weigh the same
+		f.roles[row[0]], f.logWeights[cnf.True] = gone, f.logWeights[cnf.True]+f.logWeights[csp.Pos(row[0])]
+	}
+	for v := range int32(size) {
+		if f.roles[v] == shown {
+			f.printed, f.links = append(f.printed, v), append(f.links, csp.Pos(v))
+		}
 	}
 	return f
-}
-
-// with returns a copy of f in which these literals are true.
-func (f *formula) with(lits []cnf.Lit, m *meter.Meter) *formula {
-	m.Spend(4 * f.numVars())
-	g := *f
-	g.roles, g.alias, g.groups, g.logWeights = slices.Clone(f.roles), slices.Clone(f.alias), slices.Clone(f.groups), slices.Clone(f.logWeights)
-	g.rewrite(m)
-	for _, lit := range lits {
-		g.clauses.Append(lit)
-	}
-	return &g
 }
 
 // describe gives roles, weights and a group to the literals of one of the problem's variables.
@@ -111,19 +109,8 @@ func (f *formula) members(v int32) []int32 {
 // cells lists the cells that have a role of at least this.
 func (f *formula) cells(least role) (cells []int32) {
 	for v := range int32(f.numVars()) {
-		if f.cellOf(v) == v && slices.ContainsFunc(f.members(v), func(u int32) bool { return f.roles[u] >= least }) {
+		if f.cellOf(v) == v && f.roles[v] >= least {
 			cells = append(cells, v)
-		}
-	}
-	return cells
-}
-
-// cellsOf lists the cells that now stand for some variables.
-func (f *formula) cellsOf(vars []int32) (cells []int32) {
-	listed := make([]bool, f.numVars())
-	for _, v := range vars {
-		if cell := f.cellOf(f.resolve(csp.Pos(v)).Var()); cell != 0 && !listed[cell] {
-			listed[cell], cells = true, append(cells, cell)
 		}
 	}
 	return cells
@@ -144,14 +131,6 @@ func (f *formula) values(cell int32) (lits []cnf.Lit, logWeights []float64) {
 		logWeights = append(logWeights, allFalse+(f.logWeights[csp.Pos(v)]-f.logWeights[csp.Neg(v)]))
 	}
 	return lits, logWeights
-}
-
-// resolve is the literal that now stands for one of the encoding.
-func (f *formula) resolve(lit cnf.Lit) cnf.Lit {
-	for f.alias[lit.Var()].Var() != lit.Var() {
-		lit = f.alias[lit.Var()] ^ cnf.Lit(lit.Sign())
-	}
-	return lit
 }
 
 // holders lists, by literal, the clauses that have it.

@@ -108,6 +108,7 @@ func (ran paths) noteNode(n *node) {
 	ran.note("a weighted Boolean is drawn", slices.ContainsFunc(n.dice, func(d die) bool { return len(d.lits) == 2 }))
 	ran.note("a many-valued variable thins", slices.ContainsFunc(n.weights, func(d die) bool { return len(d.lits) > 2 }))
 	ran.note("a Boolean thins", slices.ContainsFunc(n.weights, func(d die) bool { return len(d.lits) == 2 }))
+	ran.note("an urn is drawn", slices.ContainsFunc(n.urns, func(u *urn) bool { return len(u.vars) > 6 }))
 	ran.note("a parity is solved", len(n.encoding.Linear) > 0)
 	ran.note("a gate is partial", slices.ContainsFunc(n.circuit.gates, func(g gate) bool { return g.partial }))
 	ran.note("a table is wide", slices.ContainsFunc(n.circuit.gates, func(g gate) bool { return !g.and && len(g.inputs) == tableInputs }))
@@ -167,14 +168,23 @@ func TestBruteForce(t *testing.T) {
 
 // TestEveryBudget stops the search all along its way. What it has by then must be exact.
 func TestEveryBudget(t *testing.T) {
-	sizes := map[int]bool{}
-	for seed := range uint64(6) {
-		p := randomClauses(seed)
+	improved := 0
+	for seed := range uint64(4) {
+		b := newBuilder(seed)
+		b.word(15)
+		for range 50 {
+			b.clause(b.some(3)...)
+		}
+		p := b.Problem
 		truth := bruteForce(p)
+		last := math.Inf(-1)
 		for steps := int64(1000); steps < 1<<20; steps += steps / 2 {
 			proposal, err := Find(t.Context(), p, steps)
 			if err == nil {
-				sizes[len(proposal.branches)] = true
+				if proposal.LogMass() < last {
+					improved++
+				}
+				last = proposal.LogMass()
 				err = truth.check(t, p, proposal.NewTrials(), 50)
 			}
 			if err != nil && !errors.Is(err, engine.ErrBudget) {
@@ -182,8 +192,8 @@ func TestEveryBudget(t *testing.T) {
 			}
 		}
 	}
-	if len(sizes) < 3 {
-		t.Errorf("the searches ended with only these numbers of branches: %v", sizes)
+	if improved == 0 {
+		t.Error("no budget stopped a search halfway")
 	}
 }
 
@@ -193,12 +203,13 @@ func TestPlantedBugs(t *testing.T) {
 	x, y, z, loose := b.input(), b.input(), b.input(), b.input()
 	out := b.choose(x, y, z)
 	b.clause(x, y, loose)
-	b.clause(x.Not(), z, loose.Not())
-	b.clause(y, z, x)
+	b.clause(out, z, loose.Not())
+	b.clause(y.Not(), z, x)
+	b.clause(b.word(7)...) // it fails too seldom to be worth an urn
 	b.bias(out.Var(), 3, 2)
 	b.SetRole(loose.Var(), csp.Hidden)
 	truth := bruteForce(b.Problem)
-	hiddenVar := loose.Var() + 1 // the formula's variable 0 is a constant
+	free := func(n *node) int32 { return int32(slices.Index(n.roles, hidden)) }
 	for bug, plant := range map[string]func(s *search, n *node) []*node{
 		"": func(_ *search, n *node) []*node { return []*node{n} },
 		"a support that does not determine the rest": func(s *search, n *node) []*node {
@@ -209,10 +220,14 @@ func TestPlantedBugs(t *testing.T) {
 			return []*node{n}
 		},
 		"a free hidden variable in the support": func(s *search, n *node) []*node {
-			return []*node{s.newNode(n.circuit, append(n.support, hiddenVar))}
+			return []*node{s.newNode(n.circuit, append(n.support, free(n)))}
 		},
 		"branches on a free hidden variable": func(s *search, n *node) []*node {
-			return slices.Concat(s.narrow(n, csp.Pos(hiddenVar)), s.narrow(n, csp.Neg(hiddenVar)))
+			return slices.Concat(s.narrow(n, csp.Pos(free(n))), s.narrow(n, csp.Neg(free(n))))
+		},
+		"a mass that forgets an urn": func(_ *search, n *node) []*node {
+			n.logMass -= n.urns[0].logTotal
+			return []*node{n}
 		},
 		"a check that is never made": func(_ *search, n *node) []*node {
 			n.stages[0].checks.Clear()

@@ -13,18 +13,20 @@ import (
 // It takes the circuit apart from the checks down: a parity's output is a variable that only gates already taken read.
 type orienter struct {
 	*closure
-	pending []int32    // by variable: the gates not yet taken that have it, other than its own directed gate
-	wanted  []bool     // by literal: a check or a gate already taken may need it to be true
-	paired  []bool     // by variable: it shares both a parity and a directed gate with another, as an adder's inputs do
-	taken   []bool     // by gate
-	ready   [4][]int32 // the variables whose gate can be taken, the surest first
+	pending  []int32    // by variable: the gates not yet taken that have it, other than its own directed gate
+	wanted   []bool     // by literal: a check or a gate already taken may need it to be true
+	paired   []bool     // by variable: it shares both a parity and a directed gate with another, as an adder's inputs do
+	branched []bool     // by variable: a directed gate reads it
+	summed   []bool     // by variable: a parity already taken joins it to the output of a directed gate, as to a carry
+	taken    []bool     // by gate
+	ready    [5][]int32 // the variables whose gate can be taken, the surest first
 }
 
 // orientParities marks the likely outputs, given a closure that knows the whole circuit.
 func (k *closure) orientParities() {
 	size := k.numVars()
 	o := &orienter{
-		closure: k, pending: make([]int32, size), wanted: make([]bool, 2*size), paired: make([]bool, size),
+		closure: k, pending: make([]int32, size), wanted: make([]bool, 2*size), paired: make([]bool, size), summed: make([]bool, size), branched: make([]bool, size),
 		taken: make([]bool, len(k.gates)),
 	}
 	o.count()
@@ -70,6 +72,7 @@ func (o *orienter) count() {
 		if g := o.directedGate(v); g != nil {
 			for _, input := range g.inputs {
 				o.pending[input.Var()]++
+				o.branched[input.Var()] = true
 				o.paired[input.Var()] = o.paired[input.Var()] || len(g.inputs) <= 3 && o.sharesParity(input.Var(), g.inputs)
 			}
 		}
@@ -94,7 +97,7 @@ func (g *gate) reads(v int32) bool {
 // offer queues v if nothing is left that reads it.
 func (o *orienter) offer(v int32) {
 	positive, negative := o.wanted[csp.Pos(v)], o.wanted[csp.Neg(v)]
-	rank := 3
+	rank := 4
 	switch directed := o.directedGate(v) != nil; {
 	case directed && o.pending[v] == 0:
 		rank = 0
@@ -102,8 +105,10 @@ func (o *orienter) offer(v int32) {
 		return
 	case positive != negative: // a comparison that the constraints want to come out one way
 		rank = 1
-	case !o.paired[v]:
+	case o.summed[v] && !o.branched[v]:
 		rank = 2
+	case !o.paired[v]:
+		rank = 3
 	}
 	o.ready[rank] = append(o.ready[rank], v)
 }
@@ -125,8 +130,9 @@ func (o *orienter) take(v int32) {
 	}
 	g := &o.gates[o.writers[v][at]]
 	o.output[v], o.taken[o.writers[v][at]] = true, true
+	carry := slices.ContainsFunc(g.inputs, func(lit cnf.Lit) bool { return o.directedGate(lit.Var()) != nil })
 	for _, input := range g.inputs {
-		o.wanted[input], o.wanted[input.Not()] = true, true
+		o.wanted[input], o.wanted[input.Not()], o.summed[input.Var()] = true, true, carry
 		// The same parity is also a gate for each of its other variables.
 		o.meter.Spend(2 * len(o.writers[input.Var()]))
 		for _, index := range o.writers[input.Var()] {

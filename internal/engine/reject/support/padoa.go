@@ -72,7 +72,7 @@ func (c *circuit) markImplied(allowance int64, m *meter.Meter) {
 	k.give(c.cells(shown)...)
 	doubtful := slices.DeleteFunc(slices.Clone(c.sources), func(cell int32) bool { return c.roles[cell] < hidden || k.knowsCell(cell) })
 	if len(doubtful) > 0 && allowance > 0 {
-		k.promote(doubtful, m.Spent()+allowance)
+		k.promote(doubtful, allowance)
 	}
 	for _, cell := range c.cells(hidden) {
 		if k.knowsCell(cell) {
@@ -83,10 +83,11 @@ func (c *circuit) markImplied(allowance int64, m *meter.Meter) {
 	}
 }
 
-// promote adds the cells that the known variables are proved to determine, until the meter reads end.
+// promote adds the cells that the known variables are proved to determine, until it has found none for this many steps.
 // Easy questions go first, since each answer makes the next easier.
-func (k *closure) promote(cells []int32, end int64) {
+func (k *closure) promote(cells []int32, allowance int64) {
 	t := newTwins(k, k.meter)
+	end := k.meter.Spent() + allowance
 	free := make([]bool, k.numVars())
 	for conflicts := 8; len(cells) > 0; conflicts *= 4 {
 		var open []int32
@@ -107,6 +108,7 @@ func (k *closure) promote(cells []int32, end int64) {
 				}
 			case sat.Unsatisfiable:
 				known := len(k.order)
+				end = k.meter.Spent() + allowance
 				k.give(cell)
 				for _, v := range k.order[known:] {
 					t.tie(v, cnf.False)

@@ -12,14 +12,14 @@ import (
 )
 
 const (
-	// The search ends once this share of the trials pass, or it has cost as much as this many samples would.
+	// The search ends once this share of the trials pass, or it has not halved the mass for as long as this many samples would take.
 	enough       = 0.25
-	worthSamples = 2000
+	worthSamples = 200
 	// It also ends at this many branches, or literals in all of them.
 	mostBranches = 512
 	mostLiterals = 1 << 23
 	// Steps for each literal of the formula.
-	promoteSteps = 300
+	promoteSteps = 50
 	pilotSteps   = 20
 	// openBits is the bits that a support must save to be worth what it leaves to propagation.
 	openBits = 3
@@ -51,34 +51,33 @@ type search struct {
 	meter  *meter.Meter
 	nodes  []*node
 	wasted [remedies]int64 // steps that gained nothing
-	worked [remedies]int   // for tests
+	// The mass when it was last halved, and the meter's reading then.
+	logMass  float64
+	halvedAt int64
+	worked   [remedies]int // for tests
 }
 
 func (s *search) start(p *csp.Problem) {
-	f := newFormula(p, s.meter)
-	s.nodes = s.analyse(f, promoteSteps*int64(f.clauses.Size()), nil)
+	if f, _ := newFormula(p, s.meter).reduced(nil, nil, s.meter); f != nil {
+		c := findGates(f, s.meter)
+		c.orient(s.meter)
+		c.markImplied(promoteSteps*int64(f.clauses.Size()), s.meter)
+		s.nodes = []*node{s.analyse(c, c.cells(shown))}
+	}
 }
 
-// analyse returns the node of a formula, or none if that turns out to have no solution.
-// Some variables, if given, are already known to determine the shown ones.
-func (s *search) analyse(f *formula, allowance int64, inherited []int32) []*node {
-	if !f.reduce(s.meter) {
-		return nil
+// analyse chooses between a circuit's inputs and what gates leave of a support that is already proved.
+func (s *search) analyse(c *circuit, proved []int32) *node {
+	support := c.sources
+	if slices.ContainsFunc(support, func(cell int32) bool { return c.roles[cell] < implied }) {
+		support = c.inputs(c.cells(implied), s.meter)
 	}
-	c := findGates(f, s.meter)
-	c.orient(s.meter)
-	c.markImplied(allowance, s.meter)
-	support := c.inputs(c.cells(implied), s.meter)
-	other := c.cells(shown)
-	if inherited != nil {
-		other = c.cellsOf(inherited)
-	}
-	if inherited != nil || len(other) < 2*len(support) {
-		if other = newClosure(c, s.meter).prune(other); len(other)+openBits <= len(support) {
-			support = other
+	if len(proved) < 2*len(support) {
+		if proved = newClosure(c, s.meter).prune(proved); len(proved)+openBits <= len(support) {
+			support = proved
 		}
 	}
-	return []*node{s.newNode(c, support)}
+	return s.newNode(c, support)
 }
 
 func (s *search) newNode(c *circuit, support []int32) *node {
@@ -100,6 +99,9 @@ func (s *search) worst() int {
 		logMass, literals = addLogs(logMass, n.logMass), literals+n.clauses.Size()
 	}
 	s.meter.Spend(16 * len(s.nodes))
+	if s.halvedAt == 0 || logMass < s.logMass-math.Ln2 {
+		s.logMass, s.halvedAt = logMass, s.meter.Spent()
+	}
 	var passes, steps, most float64
 	worst := -1
 	for i, n := range s.nodes {
@@ -109,7 +111,7 @@ func (s *search) worst() int {
 			worst, most = i, lost
 		}
 	}
-	if passes >= enough || worthSamples*steps < 64*passes*float64(s.meter.Spent()) ||
+	if passes >= enough || worthSamples*steps < 64*passes*float64(s.meter.Spent()-s.halvedAt) ||
 		most < 0.1/float64(len(s.nodes)) || len(s.nodes) >= mostBranches || literals >= mostLiterals {
 		return -1
 	}
@@ -125,13 +127,15 @@ func (s *search) improve() bool {
 	n, start := s.nodes[at], s.meter.Spent()
 	remedy := n.next
 	// A remedy that gains nothing must wait until the others have had several times its steps.
-	if n.next++; remedy != split && s.wasted[remedy] > start/8 {
+	if n.next++; remedy != split && s.wasted[remedy] > start/32 {
 		return true
 	}
-	if by, better := s.apply(remedy, n); better {
+	by, better := s.apply(remedy, n)
+	if better {
 		s.nodes = slices.Replace(s.nodes, at, at+1, by...)
 		s.worked[remedy]++
-	} else {
+	}
+	if !better || len(by) == 1 && by[0].passes < max(2*n.passes, 1.0/16) {
 		s.wasted[remedy] += s.meter.Spent() - start
 	}
 	return true
@@ -170,11 +174,14 @@ func (s *search) apply(r remedy, n *node) (by []*node, better bool) {
 
 // narrow analyses the solutions of n in which some literals are true.
 func (s *search) narrow(n *node, lits ...cnf.Lit) []*node {
-	inherited := []int32{}
-	for _, cell := range n.support {
-		inherited = append(inherited, n.members(cell)...)
+	f, proved := n.reduced(lits, n.support, s.meter)
+	if f == nil {
+		return nil
 	}
-	return s.analyse(n.with(lits, s.meter), 0, inherited)
+	c := findGates(f, s.meter)
+	c.orient(s.meter)
+	c.markImplied(0, s.meter)
+	return []*node{s.analyse(c, proved)}
 }
 
 // addLogs is ln(e^a + e^b), where at most one of them is 0.

@@ -13,7 +13,7 @@ import (
 
 const (
 	shrinkConflicts = 1000 // for one question
-	shrinkSteps     = 4000 // for each literal of the formula
+	shrinkSteps     = 400  // for each literal of the formula, since the last cell was dropped
 	reserveSteps    = 400  // for each literal, kept to make use of the result
 	needBlocks      = 2
 )
@@ -32,20 +32,26 @@ func (c *circuit) shrink(support []int32, all bool, m *meter.Meter) []int32 {
 	if len(asked) == 0 {
 		return support
 	}
-	k, size := newClosure(c, m), int64(c.clauses.Size())
+	k := newClosure(c, m)
 	k.give(others...)
 	s := &shrinker{closure: k, twins: newTwins(k, m)}
 	for v := range int32(c.numVars()) {
-		if c.roles[v] != gone && !k.knows(v) {
+		if v != 0 && !k.knows(v) {
 			s.twins.tie(v, s.agrees(v).Not())
 		}
 	}
-	s.end = m.Spent() + min(shrinkSteps*size, m.Left()-m.Left()/8-reserveSteps*size)
+	s.renew()
 	// With a first model, each question has only to mend it.
 	undo := s.assume(asked)
 	s.twins.solver.Try(cnf.True, shrinkConflicts)
 	undo()
 	return append(s.keep(asked), others...)
+}
+
+// renew allows more steps, but leaves enough of the budget to make a branch.
+func (s *shrinker) renew() {
+	size := int64(s.clauses.Size())
+	s.end = s.meter.Spent() + min(shrinkSteps*size, s.meter.Left()-s.meter.Left()/8-reserveSteps*size)
 }
 
 // candidates puts results before what they are computed from: to drop an input would keep all of its results in.
@@ -100,6 +106,7 @@ func (s *shrinker) keep(cells []int32) []int32 {
 		return slices.Clone(cells)
 	case len(cells) == 1:
 		if s.twins.differ(cells[0], shrinkConflicts) == sat.Unsatisfiable {
+			s.renew()
 			return nil
 		}
 		return slices.Clone(cells)

@@ -14,10 +14,10 @@ import (
 // simulation runs a circuit on random values, to guide choices. Nothing that it finds is taken as proved.
 type simulation struct {
 	*closure
-	checks []int32
-	ops    []op
-	words  []uint64
-	rng    *coin.Stream
+	checks, open []int32 // clauses, as unsettled gives them
+	ops          []op
+	words        []uint64
+	rng          *coin.Stream
 }
 
 // simulate prepares the gates and checks on what a closure knows.
@@ -26,8 +26,8 @@ func simulate(k *closure) *simulation {
 	for _, v := range k.order {
 		a.need(v)
 	}
-	checks, _ := k.unsettled()
-	return &simulation{k, checks, a.ops, k.newWords(), coin.NewStream(0)}
+	checks, open := k.unsettled()
+	return &simulation{k, checks, open, a.ops, k.newWords(), coin.NewStream(0)}
 }
 
 // whole is the closure of some cells, and of whichever others it takes to know every variable.

@@ -2,6 +2,7 @@ package support
 
 import (
 	"context"
+	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
@@ -17,12 +18,16 @@ type Trials struct {
 	meter    meter.Meter
 	steps    int64
 	words    []uint64  // by literal: the lanes in which it is true
+	values   []uint64  // by variable of the encoding
 	runners  []*runner // by branch, made when first needed
 }
 
 // NewTrials allocates scratch in proportion to the problem.
 func (p *Proposal) NewTrials() *Trials {
-	return &Trials{proposal: p, words: p.branches[0].newWords(), runners: make([]*runner, len(p.branches))}
+	widest := slices.MaxFunc(p.branches, func(a, b *branch) int { return a.numVars() - b.numVars() })
+	t := &Trials{proposal: p, words: widest.newWords(), values: make([]uint64, widest.encoded), runners: make([]*runner, len(p.branches))}
+	t.values[cnf.True.Var()] = ^uint64(0)
+	return t
 }
 
 // Steps is the work done so far. It depends on the seeds that were drawn, and on nothing else.
@@ -48,12 +53,22 @@ func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (pass
 			t.runners[i] = t.proposal.branches[i].newRunner(t.words, &t.meter)
 		}
 		if lanes = t.runners[i].try(lanes, &rng); lanes != 0 {
-			t.runners[i].write(b, lanes)
+			t.collect(t.proposal.branches[i], lanes)
 			passed |= lanes
 		}
 	}
+	if passed != 0 {
+		t.write(b)
+	}
 	t.steps += t.meter.Spent()
 	return passed, nil
+}
+
+func (t *Trials) collect(from *branch, lanes uint64) {
+	t.meter.Spend(len(from.links))
+	for i, v := range from.printed {
+		t.values[v] = t.values[v]&^lanes | t.words[from.links[i]]&lanes
+	}
 }
 
 // runner makes the trials of one branch.
@@ -110,22 +125,24 @@ func (b *branch) roll(words []uint64, rng *coin.Stream, m *meter.Meter) {
 		m.Spend(8 * len(d.lits))
 		d.roll(words, rng)
 	}
+	for _, u := range b.urns {
+		m.Spend(u.roll(words, rng))
+	}
 }
 
-func (r *runner) write(b *block.Block, lanes uint64) {
-	for i := len(r.encoding.Linear) - 1; i >= 0; i-- {
-		row, sum := r.encoding.Linear[i], uint64(0)
-		r.meter.Spend(len(row))
-		for _, v := range row[1:] {
-			sum ^= r.words[r.resolve(csp.Pos(v))]
-		}
-		r.words[csp.Pos(row[0])], r.words[csp.Neg(row[0])] = sum, ^sum
+// write turns the values of the encoding's variables into those of the problem's.
+func (t *Trials) write(b *block.Block) {
+	o := t.proposal.branches[0].origin
+	for _, row := range o.encoding.Linear {
+		t.meter.Spend(len(row))
 	}
-	r.meter.Spend(2 * r.problem.NumVars())
-	for v := range int32(r.problem.NumVars()) {
-		if b.SetLanes(v, lanes, 0); r.problem.Role(v) != csp.Hidden {
-			for value, lit := range r.encoding.Values(v)[1:] {
-				b.SetLanes(v, lanes&r.words[r.resolve(lit)], int32(value+1))
+	o.encoding.Linear.Restore(t.values)
+	t.meter.Spend(o.problem.NumVars() + len(o.printed))
+	clear(b.Planes)
+	for v := range int32(o.problem.NumVars()) {
+		if o.problem.Role(v) != csp.Hidden {
+			for value, lit := range o.encoding.Values(v)[1:] {
+				b.SetLanes(v, cnf.Lanes(t.values, lit), int32(value+1))
 			}
 		}
 	}
