@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"slices"
 	"testing"
 	"time"
 
@@ -24,6 +25,10 @@ func FuzzMETIS(f *testing.F) { fuzz(f, "metis", metisExamples) }
 
 func FuzzXCSP3(f *testing.F) { fuzz(f, "xcsp3", xcsp3Examples) }
 
+func FuzzUVL(f *testing.F) { fuzz(f, "uvl", uvlExamples) }
+
+func FuzzFeatureIDE(f *testing.F) { fuzz(f, "featureide", featureIDEExamples) }
+
 // fuzz demands a well-formed problem or a typed error, both with the format given and with it told from the content.
 func fuzz(f *testing.F, name string, seeds []example) {
 	for _, e := range seeds {
@@ -39,7 +44,7 @@ func fuzz(f *testing.F, name string, seeds []example) {
 		if choices&2 == 0 {
 			options.Format = name
 		}
-		if name != "opb" && name != "xcsp3" {
+		if !slices.Contains([]string{"opb", "xcsp3", "uvl", "featureide"}, name) {
 			options.Robust = float64(choices>>2&7) / 7
 		}
 		if name == "col" || name == "hgr" || name == "metis" {

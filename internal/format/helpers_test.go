@@ -67,7 +67,7 @@ func describe(p *csp.Problem) string {
 	return text.String()
 }
 
-// example is a file and what reading it must give. In text, "|" stands for a line end.
+// example is a file and what reading it must give. In text, "|" stands for a line end, and "¦" for a bar.
 type example struct {
 	name, text string
 	options    format.Options
@@ -76,7 +76,7 @@ type example struct {
 	err        string // the start of the error, if there is one
 }
 
-func (e example) content() string { return strings.ReplaceAll(e.text, "|", "\n") }
+func (e example) content() string { return strings.NewReplacer("|", "\n", "¦", "|").Replace(e.text) }
 
 func runExamples(t *testing.T, examples []example) {
 	for _, e := range examples {

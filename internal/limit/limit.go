@@ -17,6 +17,7 @@ const (
 	ExpressionTerms   = 4 * ListItems
 	Features          = 5_000_000
 	ModelBytes        = 512 << 20 // in a feature model, which is held whole, with all that it imports
+	ImportedBytes     = 64 << 20  // of names and formulas, counted at each use, since imports can double at each level
 	Imports           = 10_000    // files of one UVL model
 	ImportDepth       = 100
 	WeightExponent    = 10_000

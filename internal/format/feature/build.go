@@ -39,7 +39,8 @@ type builder struct {
 	byName   map[string]int32
 	abstract []int32
 	scopes   []scope
-	size     int64 // of the names and formulas so far, which imports can multiply
+	// The bytes of names and formulas so far.
+	size, imported int64
 
 	scope     // being built
 	line  int // in it
@@ -85,8 +86,11 @@ func (b *builder) check(what string, size, most int64) {
 
 // grow counts the model's size as if its imports were spelt out.
 func (b *builder) grow(bytes int) {
-	b.size += int64(bytes)
-	b.check("bytes in a feature model with its imports", b.size, limit.ModelBytes)
+	if b.size += int64(bytes); b.Model != b.main {
+		b.imported += int64(bytes)
+	}
+	b.check("bytes in a feature model", b.size, limit.ModelBytes)
+	b.check("bytes of imported names and formulas", b.imported, limit.ImportedBytes)
 	b.Spend(bytes)
 }
 
