@@ -80,6 +80,14 @@ func newEncoder(p *csp.Problem, shown cnf.Role, m *meter.Meter) *encoder {
 
 // constraints encodes all but the XOR constraints.
 func (e *encoder) constraints(diagrams Diagrams) {
+	e.domains(diagrams)
+	for c := range int32(e.problem.NumConstraints()) {
+		e.constraint(c)
+	}
+}
+
+// domains gives each variable one value, and makes ready for the constraints.
+func (e *encoder) domains(diagrams Diagrams) {
 	e.diagrams, e.problem = diagrams, Spell(e.problem, e.meter)
 	e.meter.Spend(8 * e.problem.NumLiterals())
 	for v := range int32(e.problem.NumVars()) {
@@ -88,9 +96,6 @@ func (e *encoder) constraints(diagrams Diagrams) {
 			e.clause(values...)
 			e.atMostOne(values)
 		}
-	}
-	for c := range int32(e.problem.NumConstraints()) {
-		e.constraint(c)
 	}
 }
 
