@@ -24,7 +24,7 @@ type Count struct {
 	Log10, Log10Low, Log10High float64
 	// Engines is those that had a hand in it.
 	Engines []Engine
-	// Reason says why, if there is no solution.
+	// Reason says why, if there is no solution. Any lines after the first name constraints that conflict.
 	Reason string
 }
 

@@ -25,6 +25,7 @@ var (
 	// ErrHidden is asking for a variable that a projection hides. Such an error is an ErrUsage too.
 	ErrHidden = errors.New("hidden by the projection")
 	// ErrNoSolution is asking for samples or marginals of a problem that has no solution. Its count is 0, and no error.
+	// Where that is cheap to find, the message goes on to list a few constraints and given values that conflict.
 	ErrNoSolution = plan.ErrNoSolution
 	// ErrOutOfReach is a question that cannot be answered with this engine, or in this time or memory.
 	// Where one part is the cause, the error is a [*ReachError].

@@ -82,7 +82,7 @@ func (p *Prepared) list(ctx context.Context, columns []int32, limit int, yield f
 	for part := range int32(len(simple.Parts)) {
 		request.Parts = append(request.Parts, part)
 	}
-	if err := p.forward(listing.Rows(ctx, simple, request), yield); !listing.TooHard(err) {
+	if err := p.forward(ctx, listing.Rows(ctx, simple, request), yield); !listing.TooHard(err) {
 		return err
 	}
 	analysis, err := p.Analyze(ctx)
@@ -90,19 +90,22 @@ func (p *Prepared) list(ctx context.Context, columns []int32, limit int, yield f
 		return err
 	}
 	if !slices.ContainsFunc(analysis.Shares, func(share Share) bool { return share.Engine == Exact || share.Engine == "" }) {
-		return p.forward(p.withoutRepeats(ctx, columns, 0, limit), yield)
+		return p.forward(ctx, p.withoutRepeats(ctx, columns, 0, limit), yield)
 	}
 	request.Steps = 0
-	return p.forward(listing.Rows(ctx, simple, request), yield)
+	return p.forward(ctx, listing.Rows(ctx, simple, request), yield)
 }
 
 // forward passes blocks on. It is an error if there is none.
-func (p *Prepared) forward(all blocks, yield func(*block.Block) bool) error {
-	none := p.plan.NoSolution()
+func (p *Prepared) forward(ctx context.Context, all blocks, yield func(*block.Block) bool) error {
+	none := true
 	for b, err := range all {
-		if none = nil; err != nil || !yield(b) {
+		if none = false; err != nil || !yield(b) {
 			return err
 		}
 	}
-	return none
+	if none {
+		return p.plan.NoSolution(ctx)
+	}
+	return nil
 }

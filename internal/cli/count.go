@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync/atomic"
 
 	"github.com/evenly/evenly"
@@ -55,7 +56,11 @@ func (c *countCommand) run(s *session) error {
 	}
 	switch {
 	case result.Reason != "":
-		return s.finish("exact count: "+result.Reason, enginesClause(result.Engines))
+		reason, core, listed := strings.Cut(result.Reason, "\n")
+		if listed && !s.Quiet {
+			s.warn(core)
+		}
+		return s.finish("exact count: "+reason, enginesClause(result.Engines))
 	case c.Format == "text" && result.Rounded():
 		return s.finish("exact count, rounded here to 17 digits (--format json has the fraction)", enginesClause(result.Engines))
 	case result.Exact != nil:

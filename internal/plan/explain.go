@@ -91,7 +91,9 @@ func outOfReach(ctx context.Context, err error) bool {
 }
 
 // noSolution is the error for a part that an engine finds to have none.
-func (p *Plan) noSolution() error {
+func (p *Plan) noSolution(ctx context.Context) error { return p.withCore(ctx, p.plainNoSolution()) }
+
+func (p *Plan) plainNoSolution() error {
 	if len(p.Given) > 0 {
 		return fmt.Errorf("%w that has the given values", ErrNoSolution)
 	}
@@ -105,7 +107,7 @@ func (p *Plan) explainConflict(conflict *simplify.Conflict) error {
 	subject := ErrNoSolution
 	ofGiven := int(conflict.Constraint) >= p.problem.NumConstraints()
 	if conflict.ByGiven || ofGiven || slices.ContainsFunc(p.Given, func(g Given) bool { return len(g.Allowed) > 2 }) {
-		subject = p.noSolution()
+		subject = p.plainNoSolution()
 	}
 	switch {
 	case conflict.Constraint != simplify.None && !ofGiven:

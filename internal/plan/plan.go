@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/evenly/evenly/internal/conflict"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
@@ -30,13 +31,12 @@ type Options struct {
 	TotalVariation float64 // 0 for the recursive engine's default
 	// Progress must not be nil. It is called from any goroutine, with a negative fraction where that is unknown.
 	Progress func(stage string, fraction float64)
+
+	inner bool // the plan is for an engine, which reads no explanation
 }
 
 // Given keeps a variable to the values that are marked.
-type Given struct {
-	Var     int32
-	Allowed []bool
-}
+type Given = conflict.Given
 
 // ErrNoSolution is wrapped by the error for a question that has an answer only if there is a solution.
 var ErrNoSolution = engine.ErrNoSolution
@@ -55,6 +55,7 @@ type Plan struct {
 	whole    lazy[whole]
 	counts   memo[budget, outcome]
 	attempts memo[attemptKey, outcome]
+	core     lazy[string]
 	colours  lazy[int]
 }
 
@@ -80,7 +81,7 @@ func New(ctx context.Context, problem *csp.Problem, options Options) (*Plan, err
 	}
 	p.simple, err = simplify.Run(ctx, restricted, pins)
 	if conflict, found := errors.AsType[*simplify.Conflict](err); found {
-		p.conflict = p.explainConflict(conflict)
+		p.conflict = p.withCore(ctx, p.explainConflict(conflict))
 		return p, nil
 	} else if err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (c *contest) relax(ctx context.Context) func(*csp.Problem, *meter.Meter) (e
 	const routingPerLiteral = 40
 	return func(problem *csp.Problem, m *meter.Meter) (engine.Relaxed, error) {
 		m.Spend(routingPerLiteral * (problem.NumLiterals() + problem.NumVars()))
-		p, err := New(ctx, problem, Options{Threads: c.Threads, Memory: c.Memory, Progress: func(string, float64) {}})
+		p, err := New(ctx, problem, Options{inner: true, Threads: c.Threads, Memory: c.Memory, Progress: func(string, float64) {}})
 		if err != nil {
 			return nil, err
 		}

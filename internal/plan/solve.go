@@ -37,7 +37,7 @@ func (p *Plan) solve(ctx context.Context, r *routing, termsOf func(*group) terms
 	for _, g := range r.groups {
 		switch known := g.known(termsOf(g)); {
 		case known != nil && known.hasNoSolution():
-			return nil, p.noSolution()
+			return nil, p.noSolution(ctx)
 		case known != nil:
 		case p.small(g.parts[0]) && p.outer == nil:
 			small = append(small, g)
@@ -57,7 +57,7 @@ func (p *Plan) solve(ctx context.Context, r *routing, termsOf func(*group) terms
 			p.Progress(stage, (float64(done.Load())+fraction*float64(size))/total)
 		})
 		if err == nil && found.hasNoSolution() {
-			return p.noSolution()
+			return p.noSolution(ctx)
 		}
 		return err
 	}

@@ -21,7 +21,11 @@ func (a Analysis) Write(w io.Writer, format string) error {
 	a.sizes(&p)
 	if a.NoSolution != "" {
 		p.line("")
-		p.paragraph("", "%s", sentence(a.NoSolution))
+		lines := strings.Split(a.NoSolution, "\n")
+		p.paragraph("", "%s", sentence(lines[0]))
+		for _, member := range lines[1:] {
+			p.line("%s", member)
+		}
 		return p.flush(w)
 	}
 	a.condition(&p)
