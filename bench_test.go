@@ -3,7 +3,10 @@ package evenly_test
 import (
 	"fmt"
 	"io"
+	"math/rand/v2"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/generate"
@@ -93,6 +96,36 @@ func BenchmarkCyclicCount(b *testing.B) {
 					b.ReportMetric(1, "exact")
 				}
 			}
+		})
+	}
+}
+
+// BenchmarkAgainstShuffling draws 100,000 samples on one thread, from stating the problem to the last sample,
+// and reports how many times as fast that is as a loop that shuffles and tests.
+func BenchmarkAgainstShuffling(b *testing.B) {
+	const samples = 100_000
+	for name, design := range map[string]shuffled{"trial": balancedTrial(100, 8, 0.2), "order": trialOrder(400, 4, 3)} {
+		b.Run(name, func(b *testing.B) {
+			var own, plain time.Duration
+			for b.Loop() {
+				start := time.Now()
+				prepared := prepare(b, design.state(), evenly.Options{Threads: 1})
+				for _, err := range prepared.Samples(b.Context(), evenly.SampleOptions{Count: samples}) {
+					if err != nil {
+						b.Fatal(err)
+					}
+				}
+				own, start = own+time.Since(start), time.Now()
+				rng, x := rand.New(rand.NewPCG(1, 2)), slices.Clone(design.values)
+				for found := 0; found < samples; {
+					if rng.Shuffle(len(x), func(i, j int) { x[i], x[j] = x[j], x[i] }); design.holds(x) {
+						found++
+					}
+				}
+				plain += time.Since(start)
+			}
+			b.ReportMetric(float64(plain)/float64(own), "times-as-fast")
+			b.ReportMetric(own.Seconds()/float64(b.N), "own-s")
 		})
 	}
 }

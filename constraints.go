@@ -191,7 +191,8 @@ func (p *Problem) table(scope []int32, tuples [][]int, allowed bool) (err error)
 // If one panics, or is caught giving an impossible answer, the call that needed it returns an [ErrUsage] that names the rule.
 //
 // There are three ways to fill it in:
-//   - Holds alone, on at most 65,536 tuples. It is tabulated, and exact in every engine.
+//   - Holds alone, which is exact. On at most 65,536 tuples it is tabulated, and suits every engine.
+//     On more, the [Reject] engine tests trials against it, so it should hold in at least one trial of a million or so.
 //   - Holds, Violation and DrawViolating, on any number. It is exact in every engine.
 //   - Holds and Satisfied: a black box. It goes to the recursive engine, within [Options.TotalVariation],
 //     unless it is small enough to tabulate.

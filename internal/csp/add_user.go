@@ -22,7 +22,7 @@ func (p *Problem) AddUser(vars []int32, rule *kinds.UserRule) (err error) {
 	domains := p.DomainsOf(vars)
 	if v, repeats := repeated(vars); repeats {
 		return fmt.Errorf("constraint %q lists variable %s twice", rule.Name, p.Name(v))
-	} else if err := rule.Check(domains); err != nil {
+	} else if err := rule.Check(); err != nil {
 		return err
 	}
 	prepared := remember(&p.shared.users, userKey{rule, string(p.appendDomainKey(nil, domains))}, func() Rule {

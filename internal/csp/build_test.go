@@ -105,7 +105,6 @@ func TestBuildersNameWrongUse(t *testing.T) {
 		"too many units":          p.AddSum(linear(0, math.MinInt64, 1), 0, 1),
 		"tuple 2 has 1 values":    p.AddTable(span(0, 2), [][]int32{{0, 0}, {1}}, true),
 		"tuple 1 has a value":     p.AddTable(span(0, 2), [][]int32{{0, 2}}, true),
-		`"wide" has more than`:    p.AddUser(span(0, 17), &kinds.UserRule{Name: "wide", Holds: always}),
 		"lists variable 1 twice":  p.AddUser([]int32{0, 0}, &kinds.UserRule{Holds: always}),
 		`"small": its function H`: p.AddUser(span(0, 2), &kinds.UserRule{Name: "small", Holds: func(x []int) bool { return x[2] > 0 }}),
 	} {

@@ -3,6 +3,7 @@ package csp_test
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -128,6 +129,35 @@ func TestCrowdsDoNotAllocate(t *testing.T) {
 		}
 		if allocations := testing.AllocsPerRun(20, ask); allocations > 0 {
 			t.Errorf("%d of %d: %v allocations", size[0], size[1], allocations)
+		}
+	}
+}
+
+func TestASumKnowsHowManyEdgesItsUnfoldingVisits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 40 {
+		sum, domains, top := new(kinds.Sum), alike(csp.Range(0, 3), 12), int64(0)
+		for range domains {
+			sum.Scores = append(sum.Scores, []int64{0, 64 * rng.Int64N(4), 100 + rng.Int64N(100)})
+			top += slices.Max(sum.Scores[len(sum.Scores)-1])
+		}
+		sum.Min = 1 + rng.Int64N(top-1)
+		sum.Max = []int64{math.MaxInt64, sum.Min + rng.Int64N(300)}[rng.IntN(2)]
+		edges := sum.LeastEdges(domains, math.MaxInt)
+		visited := 0
+		_, err := rules.Unfold(domains, 0, func(position int, total int64, value int32) (int64, rules.Node) {
+			total, visited = total+sum.Scores[position][value], visited+1
+			rest := int64(0)
+			for _, scores := range sum.Scores[position+1:] {
+				rest += slices.Max(scores)
+			}
+			if total > sum.Max || total+rest < sum.Min || total >= sum.Min && total+rest <= sum.Max {
+				return 0, rules.Fails
+			}
+			return total, rules.Undecided
+		}, math.MaxInt)
+		if err != nil || edges != visited {
+			t.Fatalf("%+v: %d edges are foreseen and %d visited; error %v", sum, edges, visited, err)
 		}
 	}
 }

@@ -39,6 +39,12 @@ func (d Diagrams) Of(p *csp.Problem, c int32, m *meter.Meter) *csp.Diagram {
 	}
 	bySteps, byMemory := m.Left()/edgeSteps, m.Room()/edgeBytes
 	allowed := min(bySteps, byMemory, limit.DiagramEdges)
+	// Paying first lets others have their turns before a long unfolding, which cannot pause.
+	if sized, ok := rule.(rules.Sized); ok {
+		if edges := sized.LeastEdges(domains, int(allowed)); int64(edges) <= allowed {
+			m.Spend(edgeSteps * edges)
+		}
+	}
 	diagram, err := rule.Diagram(domains, int(allowed))
 	if _, tooLarge := errors.AsType[*limit.Error](err); tooLarge && allowed == bySteps {
 		abort.With(engine.ErrBudget)

@@ -37,10 +37,10 @@ const (
 // patience is the steps for which the preferred engine is waited for, once another is ready that has this price.
 // The number of samples must play no part, so it allows for many where they are cheap, and for fewer where they are dear.
 func (t terms) patience(price float64) float64 {
-	const manyDraws, fewDraws, second = 1 << 14, 2000, 3 << 26
+	const manyDraws, someDraws, fewDraws = 1 << 13, 1000, 100
 	switch {
 	case t.question == engine.ForSamples:
-		return min(max(min(manyDraws*price, second), fewDraws*price), longTurn/2)
+		return min(max(min(manyDraws*price, shortTurn), min(someDraws*price, longTurn/8), fewDraws*price), longTurn/2)
 	case t.draws == 0:
 		return longTurn
 	}
@@ -170,7 +170,8 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 		return float64(e.Spent()) < rivalDraws*c.ready.price
 	}
 	patience := c.patience(c.ready.price)
-	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience)
+	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&
+		(c.question != engine.ForSamples || !e.unlikely(patience))
 }
 
 // outpaced says that another promises to finish before e could, so that e need not yet begin, nor take memory.
@@ -187,5 +188,11 @@ func (c *contest) outpaced(e *entrant) bool {
 // The margin is wide because a search may crawl and then leap.
 func (e *entrant) hopeless(steps float64) bool {
 	const fairPart, margin = 16, 1e4
+	return float64(e.Spent()) > steps/fairPart && e.Outlook > margin*steps
+}
+
+// unlikely is a milder verdict, for where giving up costs only time.
+func (e *entrant) unlikely(steps float64) bool {
+	const fairPart, margin = 4, 30
 	return float64(e.Spent()) > steps/fairPart && e.Outlook > margin*steps
 }

@@ -17,6 +17,10 @@ func Restrict(whole rules.Rule, domains []*rules.Domain, pins []int32) rules.Rul
 		if r.covers(domains) && r.Violation(pins, nil) == 0 {
 			return rules.Constant(free, true)
 		}
+	case opaque:
+		if tuplesAtMost(free, SmallBlackBox) {
+			return r.tabulate(pins)
+		}
 	case blackBox:
 		if r.Satisfied(pins) {
 			return rules.Constant(free, true)

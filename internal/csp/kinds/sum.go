@@ -28,6 +28,9 @@ func (r *Sum) Diagram(domains []*rules.Domain, maxEdges int) (*rules.Diagram, er
 	if len(domains) == 0 {
 		return rules.Constant(domains, r.Holds(nil)), nil
 	}
+	if err := rules.CheckEdges(r.LeastEdges(domains, maxEdges), maxEdges); err != nil {
+		return nil, err
+	}
 	lowest, highest := make([]int64, len(domains)+1), make([]int64, len(domains)+1)
 	for position, scores := range slices.Backward(r.Scores) {
 		lowest[position] = lowest[position+1] + slices.Min(scores)

@@ -13,7 +13,8 @@ import (
 
 // UserRule is a constraint given as Go functions, which see the values' Numbers by position in the scope.
 // Where pinned is false the value is free, and its entry means nothing. The functions are called from many goroutines
-// and must not keep their arguments. With Violation and DrawViolating it is exact in every engine; without, a black box.
+// and must not keep their arguments. With Violation and DrawViolating it is exact in every engine; with Satisfied, a black box;
+// with Holds alone, exact in the engines that tabulate or only test it.
 type UserRule struct {
 	// Name is what errors call the constraint.
 	Name  string
@@ -22,7 +23,7 @@ type UserRule struct {
 	Violation func(values []int, pinned []bool) float64
 	// DrawViolating fills in the free values, drawn given that the constraint fails.
 	DrawViolating func(values []int, pinned []bool, rng *rand.Rand)
-	// Satisfied is a black box's oracle: the constraint holds however the free values are filled. A small one needs none.
+	// Satisfied is a black box's oracle: the constraint holds however the free values are filled.
 	Satisfied func(values []int, pinned []bool) bool
 }
 
@@ -48,15 +49,13 @@ const SmallBlackBox = 1 << 16
 // userEdges bounds the calls made to unfold a user's rule.
 const userEdges = 1 << 23
 
-// Check says what the rule lacks for use over these domains.
-func (r *UserRule) Check(domains []*rules.Domain) error {
+// Check says what the rule lacks.
+func (r *UserRule) Check() error {
 	switch {
 	case r.Holds == nil:
 		return fmt.Errorf("constraint %q has no function that says whether it holds", r.Name)
 	case (r.Violation == nil) != (r.DrawViolating == nil):
 		return fmt.Errorf("constraint %q needs both its violation probability and its violating draw, or neither", r.Name)
-	case r.Violation == nil && r.Satisfied == nil && !tuplesAtMost(domains, SmallBlackBox):
-		return fmt.Errorf("constraint %q has more than %d tuples, so it needs an oracle", r.Name, SmallBlackBox)
 	}
 	return nil
 }
@@ -66,10 +65,12 @@ func (r *UserRule) Over(domains []*rules.Domain) rules.Rule {
 	u := newUser(r, domains)
 	if r.Violation != nil && len(domains) > 0 {
 		return custom{u}
-	} else if !tuplesAtMost(domains, SmallBlackBox) {
-		return blackBox{u}
+	} else if tuplesAtMost(domains, SmallBlackBox) {
+		return u.tabulate(rules.NoPins(len(domains)))
+	} else if r.Satisfied == nil {
+		return opaque{u}
 	}
-	return u.tabulate(rules.NoPins(len(domains)))
+	return blackBox{u}
 }
 
 func tuplesAtMost(domains []*rules.Domain, most int64) bool {

@@ -42,6 +42,12 @@ type Oracle interface {
 	Satisfied(pins []int32) bool
 }
 
+// Sized is a rule that can tell quickly that its diagram is large.
+type Sized interface {
+	// LeastEdges is at most the edges that unfolding it visits. It may stop counting once it is past most.
+	LeastEdges(domains []*Domain, most int) int
+}
+
 // ErrNoOdds says that a rule's violation probabilities are out of reach.
 var ErrNoOdds = errors.New("its probability of failing cannot be computed")
 

@@ -62,6 +62,14 @@ func Run(t *testing.T, e Engine) {
 // RunSmall runs the part of the suite that enumerates. It is for a path that cannot finish the large problems alone.
 func RunSmall(t *testing.T, e Engine) { e.testSmall(t) }
 
+// RunEstimating runs all of the suite that needs no large problem, for an engine.Estimator that has no local draws.
+func RunEstimating(t *testing.T, e Engine) {
+	t.Run("small", e.testSmall)
+	t.Run("lanes", e.testLanes)
+	t.Run("coverage", e.testCoverage)
+	t.Run("links", e.testLinks)
+}
+
 func (e Engine) mustPrepare(t *testing.T, p *csp.Problem) engine.Sampler {
 	t.Helper()
 	sampler, err := e.Prepare(t.Context(), p)

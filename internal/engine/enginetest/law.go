@@ -3,6 +3,8 @@ package enginetest
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -92,7 +94,29 @@ func (e Engine) testSmall(t *testing.T) {
 			}
 			if e.Local {
 				e.testLocal(t, table, sampler)
+			} else if _, estimates := sampler.(engine.Estimator); estimates {
+				checkLogProbability(t, sampler, math.Log(table.Measure), 5/math.Sqrt(float64(e.draws(100_000))))
 			}
 		})
 	}
+}
+
+// Tally counts the joint values of a few variables in at least that many draws. A code has the first as its lowest digit.
+func Tally(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws int, vars []int32) []float64 {
+	t.Helper()
+	codes := 1
+	for _, v := range vars {
+		codes *= p.Domain(v).Size()
+	}
+	seen := make([]float64, codes)
+	for b := range blocks(t, p, sampler, draws, 2) {
+		for lane := range block.Lanes {
+			code := 0
+			for _, v := range slices.Backward(vars) {
+				code = code*p.Domain(v).Size() + int(b.Get(v, lane))
+			}
+			seen[code]++
+		}
+	}
+	return seen
 }

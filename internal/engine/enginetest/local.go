@@ -74,7 +74,7 @@ func (e Engine) testLinks(t *testing.T) {
 
 func estimate(t *testing.T, sampler engine.Sampler, request engine.Request) engine.Estimate {
 	t.Helper()
-	got, err := as[engine.LocalSampler](t, sampler).LogProbability(t.Context(), request)
+	got, err := as[engine.Estimator](t, sampler).LogProbability(t.Context(), request)
 	if err != nil {
 		t.Fatal(err)
 	}

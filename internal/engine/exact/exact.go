@@ -46,6 +46,8 @@ type Options struct {
 	Progress func(fraction float64)
 
 	news *engine.News
+	// silentSteps is how long a way to compile may show no progress, while it prepares, before it is counted out of the outlook.
+	silentSteps int64
 
 	// For tests.
 	skip       preprocess.Steps
@@ -90,6 +92,7 @@ func Compile(ctx context.Context, p *csp.Problem, options Options) (_ *Compiled,
 func Take(_ context.Context, offer engine.Offer) (_ engine.Sampler, err error) {
 	defer abort.Recover(&err)
 	options := Options{CountOnly: offer.Question == engine.ForCount, Marginals: offer.Question == engine.ForMarginals, news: offer.News}
+	options.silentSteps = 2 * linearSteps * int64(offer.Problem.SpeltLiterals())
 	if room := offer.Meter.Room(); room < math.MaxInt64 {
 		options.Memory = room
 	}

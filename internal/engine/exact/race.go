@@ -96,7 +96,7 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 				options.Progress(done)
 			}
 			if options.news != nil {
-				options.news.Fraction, options.news.Outlook = done, outlookOf(runners)
+				options.news.Fraction, options.news.Outlook = done, outlookOf(runners, options.silentSteps)
 			}
 			if r.Err == nil {
 				continue
@@ -117,11 +117,11 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 	}
 }
 
-// outlookOf is the best outlook, or 0 while some runner has shown no progress to judge by.
-func outlookOf(runners []*runner) float64 {
+// outlookOf is the best outlook, or 0 while some runner has no progress to judge by and has not been silent for too long.
+func outlookOf(runners []*runner, silentSteps int64) float64 {
 	best := math.Inf(1)
 	for _, r := range runners {
-		if r.fraction == 0 && math.IsInf(r.bound, 1) {
+		if r.fraction == 0 && math.IsInf(r.bound, 1) && (r.Spent() < silentSteps || len(runners) == 1) {
 			return 0
 		}
 		best = min(best, r.outlook())

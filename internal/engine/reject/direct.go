@@ -1,7 +1,6 @@
 package reject
 
 import (
-	"math"
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
@@ -229,8 +228,5 @@ func (s *study) tiltDesign(whole, left design, m *meter.Meter) (*tilt.Tilted, er
 		}
 	}
 	t.kept = stillKept
-	if tilted := t.apply(); !math.IsNaN(tilted.LogMass) {
-		return tilted, nil
-	}
-	return nil, nil
+	return t.apply(), nil
 }

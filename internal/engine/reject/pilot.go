@@ -24,7 +24,7 @@ const (
 	enoughPasses, measuredSteps = 24, 1 << 22
 	// Another candidate is built only if that costs less than buildDraws samples of the best so far, and not much more
 	// than buildSteps. It is given up once it has tried for as long as rivalDraws would take.
-	buildDraws, buildSteps, rivalDraws = 200, 1 << 29, 4
+	buildDraws, buildSteps, rivalDraws = 50, 1 << 29, 4
 )
 
 // ErrTooRare is the reason for a refusal.

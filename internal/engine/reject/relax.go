@@ -107,7 +107,7 @@ func (s *study) relax(dropped []int32, m *meter.Meter) (Proposal, error) {
 		}
 		return planned{relaxed, relaxed.Price()}, nil
 	})
-	if err != nil || math.IsNaN(tilted.LogMass) {
+	if err != nil {
 		return nil, err
 	}
 	return &sifted{

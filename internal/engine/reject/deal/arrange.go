@@ -20,6 +20,7 @@ type urnHand struct {
 	width   int      // the planes of a colour
 	colours []uint64 // by position, then bit
 	flips   []uint64 // by position, if the colours are the values up to that
+	inOrder bool     // the variables are consecutive, each with as many planes as a colour, and none is flipped
 	wanted  []int32
 	pick    picker
 
@@ -49,6 +50,8 @@ func newUrnHand(u *urn) *urnHand {
 		}
 		h.flips = append(h.flips, flipOf[f])
 	}
+	h.inOrder = !slices.Contains(h.flips, ^uint64(0)) && slices.IsSorted(u.vars) && int(u.vars[n-1]-u.vars[0]) == n-1 &&
+		!slices.ContainsFunc(u.faces, func(f *face) bool { return f.planes != h.width })
 	if colours > fewColours || 8*colours > n+8 {
 		h.deck = make([]uint16, n)
 		return h
@@ -99,6 +102,10 @@ func (h *urnHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64
 }
 
 func (h *urnHand) copyPlain(b *block.Block) {
+	if first, _ := b.Span(h.vars[0]); h.inOrder {
+		copy(b.Planes[first:], h.colours)
+		return
+	}
 	if h.width == 1 && b.OnePlaneEach() {
 		for position, v := range h.vars {
 			b.Planes[v] = h.colours[position] ^ h.flips[position]
@@ -175,6 +182,13 @@ func (h *urnHand) findMasks() {
 		copy(h.masks[0], h.colours)
 		return
 	}
+	if h.width == 2 {
+		for position := range h.vars {
+			low, high := h.colours[2*position], h.colours[2*position+1]
+			h.masks[0][position], h.masks[1][position], h.masks[2][position] = low&^high, high&^low, low&high
+		}
+		return
+	}
 	for i, masks := range h.masks {
 		for position := range masks {
 			var differ uint64
@@ -207,86 +221,4 @@ func (h *urnHand) drawByThresholds(rng *coin.Stream) {
 			}
 		}
 	}
-}
-
-// recolour makes each lane's numbers those that are drawn for it.
-func (h *urnHand) recolour(rng *coin.Stream, alive uint64) (steps int) {
-	n, size := int32(len(h.vars)), lanes.Digits(len(h.vars))
-	for lane := range block.EachLane(alive) {
-		wanted := h.numbers.draw(h.wanted, rng)
-		var excess [fewColours]int32
-		excess[0] = n - wanted[0]
-		for i, word, shift := 1, 0, 0; i < len(wanted); i, shift = i+1, shift+size {
-			if shift+size > block.Lanes {
-				word, shift = word+1, 0
-			}
-			count := int32(h.counters[word][lane&63] >> (shift & 63) & (1<<(size&63) - 1))
-			excess[i&15], excess[0] = count-wanted[i], excess[0]-count
-		}
-		if h.width == 1 {
-			steps += 4 + h.recolourTwo(rng, uint(lane), excess[1])
-		} else {
-			steps += 2*len(wanted) + h.recolourSeveral(rng, uint(lane), &excess)
-		}
-	}
-	return steps
-}
-
-// recolourTwo changes that many positions from the second colour to the first, or back if it is negative.
-// Whether a pick hits cannot be foreseen, so nothing branches on it.
-func (h *urnHand) recolourTwo(rng *coin.Stream, lane uint, excess int32) (steps int) {
-	flip, left, colours, pick := uint64(excess>>31), uint64(max(excess, -excess)), h.colours, h.pick
-	for left > 0 {
-		for word, picks := rng.Uint64(), pick.perWord; picks > 0; word, picks = word>>(pick.bits&63), picks-1 {
-			position, fair := pick.from(word)
-			hit := (colours[position] ^ flip) >> (lane & 63) & fair & (-left >> 63)
-			colours[position] ^= hit << (lane & 63)
-			left -= hit
-		}
-		steps += 3
-	}
-	return steps
-}
-
-// recolourSeveral gives the colours that are short to positions whose colour is in excess.
-func (h *urnHand) recolourSeveral(rng *coin.Stream, lane uint, excess *[fewColours]int32) (steps int) {
-	colours, pick, width := h.colours, h.pick, uint64(h.width)
-	for short := range uint64(len(h.wanted)) {
-		for left := uint64(max(-excess[short&15], 0)); left > 0; steps += 3 * h.width {
-			for word, picks := rng.Uint64(), pick.perWord; picks > 0; word, picks = word>>(pick.bits&63), picks-1 {
-				position, fair := pick.from(word)
-				planes, colour := colours[position*width:][:width], uint64(0)
-				for bit, plane := range planes {
-					colour |= plane >> (lane & 63) & 1 << (bit & 31)
-				}
-				hit := uint64(-int64(excess[colour&15])) >> 63 & fair & (-left >> 63)
-				excess[colour&15], left = excess[colour&15]-int32(hit), left-hit
-				for bit := range planes {
-					planes[bit] ^= (colour ^ short) >> (bit & 31) & hit << (lane & 63)
-				}
-			}
-		}
-	}
-	return steps
-}
-
-// picker cuts a random word into several positions, by Lemire's method.
-type picker struct {
-	bits, perWord     uint
-	size, mask, least uint64
-}
-
-func newPicker(size int) picker {
-	p := picker{bits: 16, perWord: 4, size: uint64(size)}
-	if size > 1<<13 {
-		p.bits, p.perWord = 32, 2
-	}
-	p.mask, p.least = 1<<p.bits-1, 1<<p.bits%p.size
-	return p
-}
-
-// from gives a position from the word's low bits. It is exactly uniform given that fair is 1.
-func (p picker) from(word uint64) (position, fair uint64) {
-	product := word & p.mask * p.size
-	return product >> (p.bits & 63), (product&p.mask-p.least)>>63 ^ 1
 }

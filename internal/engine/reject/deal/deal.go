@@ -35,23 +35,25 @@ func New(p *csp.Problem, groups []Group, free []int32) *Dealer {
 	d := new(Dealer)
 	var small []*patterns
 	for _, g := range groups {
-		if d.logMass += g.LogMass(); is[*patterns](g) {
-			small = append(small, g.(*patterns))
+		d.logMass += g.LogMass()
+		if listed, ok := g.(*patterns); ok {
+			small = append(small, listed)
 		} else {
 			d.groups = append(d.groups, g)
 		}
 	}
-	d.groups = append(d.groups, paginate(small), newLoose(p, free))
+	if len(small) > 0 {
+		d.groups = append(d.groups, paginate(small))
+	}
+	d.groups = append(d.groups, newLoose(p, free))
 	return d
-}
-
-func is[T Group](g Group) bool {
-	_, ok := g.(T)
-	return ok
 }
 
 // LogMass is that of all the groups together.
 func (d *Dealer) LogMass() float64 { return d.logMass }
+
+// Groups is what it draws, in order.
+func (d *Dealer) Groups() []Group { return d.groups }
 
 // Hand is a dealer's scratch for one goroutine.
 type Hand struct {

@@ -27,6 +27,7 @@ type face struct {
 	masses []float64    // by colour
 	keep   [][2]float64 // by colour, the odds of keeping a trial; nil if it is always kept
 	scale  float64
+	planes int
 }
 
 // NewUrn shuffles variables under a rule that is not Distinct, and says whether their weights let every trial be kept.
@@ -62,7 +63,7 @@ func NewUrn(p *csp.Problem, vars []int32, rule *kinds.Cardinality, m *meter.Mete
 }
 
 func newFace(d *csp.Domain, colourOf []int32, colours int) *face {
-	f, members := &face{values: make([][]link, colours), masses: make([]float64, colours)}, make([][]int32, colours)
+	f, members := &face{values: make([][]link, colours), masses: make([]float64, colours), planes: d.Bits()}, make([][]int32, colours)
 	for value, colour := range colourOf {
 		if colour == kinds.Uncounted {
 			colour = int32(colours - 1)

@@ -68,10 +68,12 @@ func (m *Model) Solve(targets []Target, theta []float64) []float64 {
 
 // descend moves theta along a direction to where the logarithm of the mass is below a goal, if it finds such a place.
 func (m *Model) descend(theta, direction, slope []float64, targets []Target, goal float64) bool {
-	const longestStep, halvings = 2, 12
+	// Past these bounds on θ, and on its product with a score, rounding would show in the weights.
+	const mostTheta, mostExponent = 30, 1 << 12
+	const firstStep, halvings = 2, 12
 	length := 1.0
 	for j, step := range direction {
-		length = min(length, longestStep/(math.Abs(step)*m.largest[j]+1e-300))
+		length = min(length, (firstStep/m.largest[j]+math.Abs(theta[j]))/(math.Abs(step)+1e-300))
 	}
 	next := make([]float64, len(theta))
 	for range halvings {
@@ -80,7 +82,8 @@ func (m *Model) descend(theta, direction, slope []float64, targets []Target, goa
 			if side == 0 {
 				side = -slope[j]
 			}
-			if next[j] = theta[j] + length*direction[j]; target.Least < target.Most && next[j]*side <= 0 {
+			bound := min(mostTheta, mostExponent/m.largest[j])
+			if next[j] = min(max(theta[j]+length*direction[j], -bound), bound); target.Least < target.Most && next[j]*side <= 0 {
 				next[j] = 0
 			}
 		}

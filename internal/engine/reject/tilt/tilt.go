@@ -42,7 +42,7 @@ type use struct {
 
 // New indexes the totals. The meter is charged for all later work too.
 func New(p *csp.Problem, totals []csp.Total, m *meter.Meter) *Model {
-	model := &Model{problem: p, totals: totals, largest: make([]float64, len(totals)), meter: m}
+	model := &Model{problem: p, totals: totals, largest: slices.Repeat([]float64{1}, len(totals)), meter: m}
 	usesOf := make([][]use, p.NumVars())
 	for j, total := range totals {
 		m.Spend(30 * len(total.Terms))

@@ -1,0 +1,35 @@
+package kinds
+
+import (
+	"fmt"
+
+	"github.com/evenly/evenly/internal/csp/rules"
+)
+
+// opaque is a user's rule that has only Holds, on too many tuples to tabulate at once. Trials can be tested against it at any width.
+type opaque struct{ *user }
+
+func (o opaque) Odds([]*rules.Domain) (rules.Odds, error) {
+	return nil, fmt.Errorf("constraint %q only says whether it holds: %w", o.rule.Name, rules.ErrNoOdds)
+}
+
+func (o opaque) Diagram(domains []*rules.Domain, maxEdges int) (*rules.Diagram, error) {
+	return o.unfold(domains, rules.NoPins(len(domains)), maxEdges)
+}
+
+// LeastEdges is the tuples, since each must be asked about.
+func (opaque) LeastEdges(domains []*rules.Domain, most int) int {
+	tuples := 1
+	for i := 0; i < len(domains) && tuples <= most; i++ {
+		tuples *= domains[i].Size()
+	}
+	return tuples
+}
+
+func (o opaque) unfold(domains []*rules.Domain, pins []int32, maxEdges int) (*rules.Diagram, error) {
+	maxEdges = min(maxEdges, userEdges)
+	if err := rules.CheckEdges(o.LeastEdges(freeDomains(domains, pins), maxEdges), maxEdges); err != nil {
+		return nil, err
+	}
+	return o.unfoldFree(pins, maxEdges, func([]int32) rules.Node { return rules.Undecided })
+}
