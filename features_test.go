@@ -61,3 +61,11 @@ func TestTheReasonListsWhatConflicts(t *testing.T) {
 		t.Errorf("the reason is %q", got)
 	}
 }
+
+func TestHelpersAreNotBlamed(t *testing.T) {
+	p := read(t, "features\n R\n  optional\n   X\n   A {p 1}\n   B {p 1}\n   C {p 1}\nconstraints\n X <=> sum(p) > 1\n", evenly.ReadOptions{})
+	_, err := prepare(t, p, evenly.Options{Engine: evenly.Repair}).Guarantee(t.Context())
+	if want := `constraint "X <=> sum(p) > 1" at line 9 (a piece of it, on `; err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "helper") {
+		t.Errorf("got %v, want a refusal that has %s", err, want)
+	}
+}

@@ -128,13 +128,18 @@ func (vs *Variables) Name(v int32) string {
 		return vs.names[v]
 	}
 	if vs.Role(v) == Helper {
-		return "helper#" + strconv.Itoa(int(v)+1)
+		return helperName(v)
 	}
 	if i := sort.Search(len(vs.namers), func(i int) bool { return vs.namers[i].end > v }); i < len(vs.namers) && vs.namers[i].first <= v {
 		return vs.namers[i].name(int(v - vs.namers[i].first))
 	}
 	return vs.prefix + strconv.Itoa(int(v)+1)
 }
+
+func helperName(v int32) string { return "helper#" + strconv.Itoa(int(v)+1) }
+
+// AddedByReader says that v is a helper, or was one until a projection hid it.
+func (vs *Variables) AddedByReader(v int32) bool { return vs.Name(v) == helperName(v) }
 
 // Role is v's role.
 func (vs *Variables) Role(v int32) Role {

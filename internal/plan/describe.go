@@ -40,17 +40,23 @@ func (p *Plan) describe(c int32) string {
 	if len(scope) == 0 {
 		return "false whatever the values"
 	}
-	_, weighted := rule.(*kinds.Sum) // whose signs are those of its normal form, not the user's
+	_, unsigned := rule.(*kinds.Sum) // whose signs are those of its normal form, not the user's
+	what, width := kind(rule, len(scope)), len(scope)
+	if scope = slices.DeleteFunc(scope, func(lit csp.Lit) bool { return p.problem.AddedByReader(lit.Var()) }); len(scope) == 0 {
+		return "a piece of it"
+	} else if len(scope) < width { // Helpers mean nothing to the user, and nor does the rule without them.
+		what, unsigned = "a piece of it, on", true
+	}
 	var names []string
 	for _, lit := range scope[:min(len(scope), most)] {
-		if names = append(names, p.problem.Name(lit.Var())); !weighted && lit.Sign() == 1 {
+		if names = append(names, p.problem.Name(lit.Var())); !unsigned && lit.Sign() == 1 {
 			names[len(names)-1] = "-" + names[len(names)-1]
 		}
 	}
 	if len(scope) > most {
 		names = append(names, fmt.Sprintf("and %d more", len(scope)-most))
 	}
-	return kind(rule, len(scope)) + " " + strings.Join(names, " ")
+	return what + " " + strings.Join(names, " ")
 }
 
 // asStated undoes two normal forms: a range is whole again, and a count of negations is one of the variables.
