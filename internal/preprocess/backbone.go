@@ -1,6 +1,11 @@
 package preprocess
 
-import "github.com/evenly/evenly/internal/sat"
+import (
+	"slices"
+
+	"github.com/evenly/evenly/internal/cnf"
+	"github.com/evenly/evenly/internal/sat"
+)
 
 // questionConflicts is how many conflicts one question about a variable is worth.
 const questionConflicts = 300
@@ -10,6 +15,10 @@ func (s *simplifier) fixBackbone() {
 	solver := sat.Load(s.NumVars(), &s.Clauses, s.meter)
 	if solver.Solve(sat.NoLimit) == sat.Unsatisfiable {
 		s.refuted = true
+		return
+	}
+	if slices.Max(s.Roles) == cnf.Hidden { // nothing but the answer is wanted
+		s.Clauses.Clear()
 		return
 	}
 	varies, allowed := make([]bool, s.NumVars()), s.allowance()
