@@ -18,7 +18,7 @@ func (s *study) supports() []*candidate {
 	return []*candidate{{
 		name: "a support", setup: setup,
 		build: func(m *meter.Meter) (Proposal, error) {
-			found, err := support.FindOn(s.Problem, m)
+			found, err := support.Find(s.Problem, m)
 			if err != nil {
 				return nil, err
 			}

@@ -14,7 +14,6 @@ import (
 type branch struct {
 	*formula
 	logMass float64
-	size    int
 
 	// A trial goes through these in order.
 	coins   []cnf.Lit // the cells of the support that are fair coins
@@ -27,7 +26,7 @@ type branch struct {
 
 // newBranch makes the branch of some cells, which must determine the shown variables, as those must them.
 func (c *circuit) newBranch(support []int32, m *meter.Meter) *branch {
-	b := &branch{formula: c.formula, size: len(support)}
+	b := &branch{formula: c.formula}
 	k := newClosure(c, m)
 	k.give(support...)
 	s := simulate(k)

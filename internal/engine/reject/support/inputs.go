@@ -53,9 +53,11 @@ func (c *circuit) orient(m *meter.Meter) {
 		}
 	}
 	all := c.cells(inner)
-	c.sources = c.inputs(all, m)
 	if slices.ContainsFunc(c.gates, func(g gate) bool { return g.parity }) {
-		c.whole(c.sources, m).orientParities()
-		c.sources = c.inputs(all, m)
+		k := newClosure(c, m)
+		c.sortInputsFirst(all, m)
+		k.cover(all)
+		k.orientParities()
 	}
+	c.sources = c.inputs(all, m)
 }

@@ -1,7 +1,6 @@
 package support
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -13,7 +12,6 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/csptest"
-	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/meter"
 	"github.com/evenly/evenly/internal/stat"
 )
@@ -166,34 +164,24 @@ func TestBruteForce(t *testing.T) {
 	}
 }
 
-// TestEveryBudget stops the search all along its way. What it has by then must be exact.
-func TestEveryBudget(t *testing.T) {
-	improved := 0
+// TestSearch leaves the remedies to the search, on problems too wide for one urn.
+func TestSearch(t *testing.T) {
+	branches := 0
 	for seed := range uint64(4) {
 		b := newBuilder(seed)
 		b.word(15)
 		for range 50 {
 			b.clause(b.some(3)...)
 		}
-		p := b.Problem
-		truth := bruteForce(p)
-		last := math.Inf(-1)
-		for steps := int64(1000); steps < 1<<20; steps += steps / 2 {
-			proposal, err := Find(t.Context(), p, steps)
-			if err == nil {
-				if proposal.LogMass() < last {
-					improved++
-				}
-				last = proposal.LogMass()
-				err = truth.check(t, p, proposal.NewTrials(), 50)
-			}
-			if err != nil && !errors.Is(err, engine.ErrBudget) {
-				t.Errorf("seed %d, %d steps: %v", seed, steps, err)
-			}
+		b.weigh()
+		proposal := mustFind(t, b.Problem)
+		if err := bruteForce(b.Problem).check(t, b.Problem, proposal.NewTrials(), 200); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
 		}
+		branches = max(branches, len(proposal.branches))
 	}
-	if improved == 0 {
-		t.Error("no budget stopped a search halfway")
+	if branches < 2 {
+		t.Error("no search made branches")
 	}
 }
 

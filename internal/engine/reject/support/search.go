@@ -15,12 +15,16 @@ const (
 	// The search ends once this share of the trials pass, or it has not halved the mass for as long as this many samples would take.
 	enough       = 0.25
 	worthSamples = 200
-	// It also ends at this many branches, or literals in all of them.
+	// It makes no more branches than this, and none once they have this many literals in all.
 	mostBranches = 512
-	mostLiterals = 1 << 23
+	mostLiterals = 1 << 21
+	// bytesPerLiteral is about what a node takes.
+	bytesPerLiteral = 80
+	// A remedy other than splitting is passed over while it has wasted more than one in this many of the steps.
+	wasteShare = 32
 	// Steps for each literal of the formula.
 	promoteSteps = 50
-	pilotSteps   = 20
+	pilotSteps   = 10
 	// openBits is the bits that a support must save to be worth what it leaves to propagation.
 	openBits = 3
 )
@@ -50,11 +54,10 @@ type node struct {
 type search struct {
 	meter  *meter.Meter
 	nodes  []*node
-	wasted [remedies]int64 // steps that gained nothing
+	wasted [remedies]int64 // steps that gained little
 	// The mass when it was last halved, and the meter's reading then.
 	logMass  float64
 	halvedAt int64
-	worked   [remedies]int // for tests
 }
 
 func (s *search) start(p *csp.Problem) {
@@ -66,13 +69,13 @@ func (s *search) start(p *csp.Problem) {
 	}
 }
 
-// analyse chooses between a circuit's inputs and what gates leave of a support that is already proved.
+// analyse chooses between a circuit's inputs and what gates leave of a support that is already proved, if one is given.
 func (s *search) analyse(c *circuit, proved []int32) *node {
 	support := c.sources
 	if slices.ContainsFunc(support, func(cell int32) bool { return c.roles[cell] < implied }) {
 		support = c.inputs(c.cells(implied), s.meter)
 	}
-	if len(proved) < 2*len(support) {
+	if proved != nil && len(proved) < 2*len(support) {
 		if proved = newClosure(c, s.meter).prune(proved); len(proved)+openBits <= len(support) {
 			support = proved
 		}
@@ -99,6 +102,11 @@ func (s *search) worst() int {
 		logMass, literals = addLogs(logMass, n.logMass), literals+n.clauses.Size()
 	}
 	s.meter.Spend(16 * len(s.nodes))
+	s.meter.Hold(bytesPerLiteral * int64(literals))
+	last := split
+	if len(s.nodes) >= mostBranches || literals >= mostLiterals {
+		last--
+	}
 	if s.halvedAt == 0 || logMass < s.logMass-math.Ln2 {
 		s.logMass, s.halvedAt = logMass, s.meter.Spent()
 	}
@@ -107,12 +115,12 @@ func (s *search) worst() int {
 	for i, n := range s.nodes {
 		share := math.Exp(n.logMass - logMass)
 		passes, steps = passes+share*n.passes, steps+min(1, 64*share)*n.steps
-		if lost := share * (1 - n.passes); n.next < remedies && lost > most {
+		if lost := share * (1 - n.passes); n.next <= last && lost > most {
 			worst, most = i, lost
 		}
 	}
 	if passes >= enough || worthSamples*steps < 64*passes*float64(s.meter.Spent()-s.halvedAt) ||
-		most < 0.1/float64(len(s.nodes)) || len(s.nodes) >= mostBranches || literals >= mostLiterals {
+		most < 0.1/float64(len(s.nodes)) {
 		return -1
 	}
 	return worst
@@ -126,19 +134,22 @@ func (s *search) improve() bool {
 	}
 	n, start := s.nodes[at], s.meter.Spent()
 	remedy := n.next
-	// A remedy that gains nothing must wait until the others have had several times its steps.
-	if n.next++; remedy != split && s.wasted[remedy] > start/32 {
+	if n.next++; remedy != split && s.wasted[remedy] > start/wasteShare {
 		return true
 	}
 	by, better := s.apply(remedy, n)
 	if better {
 		s.nodes = slices.Replace(s.nodes, at, at+1, by...)
-		s.worked[remedy]++
 	}
-	if !better || len(by) == 1 && by[0].passes < max(2*n.passes, 1.0/16) {
+	if !better || len(by) == 1 && !by[0].outdoes(n) {
 		s.wasted[remedy] += s.meter.Spent() - start
 	}
 	return true
+}
+
+// outdoes says that a remedy has nearly settled a node, or has made it much smaller.
+func (n *node) outdoes(before *node) bool {
+	return n.passes >= max(2*before.passes, enough/4) || 8*n.clauses.Size() < 7*before.clauses.Size()
 }
 
 // apply returns the nodes that are to take n's place.
@@ -174,7 +185,11 @@ func (s *search) apply(r remedy, n *node) (by []*node, better bool) {
 
 // narrow analyses the solutions of n in which some literals are true.
 func (s *search) narrow(n *node, lits ...cnf.Lit) []*node {
-	f, proved := n.reduced(lits, n.support, s.meter)
+	var proved []int32
+	if n.rest != nil { // gates alone would not find it again
+		proved = n.support
+	}
+	f, proved := n.reduced(lits, proved, s.meter)
 	if f == nil {
 		return nil
 	}

@@ -14,7 +14,6 @@ import (
 const (
 	shrinkConflicts = 1000 // for one question
 	shrinkSteps     = 400  // for each literal of the formula, since the last cell was dropped
-	reserveSteps    = 400  // for each literal, kept to make use of the result
 	needBlocks      = 2
 )
 
@@ -48,11 +47,8 @@ func (c *circuit) shrink(support []int32, all bool, m *meter.Meter) []int32 {
 	return append(s.keep(asked), others...)
 }
 
-// renew allows more steps, but leaves enough of the budget to make a branch.
-func (s *shrinker) renew() {
-	size := int64(s.clauses.Size())
-	s.end = s.meter.Spent() + min(shrinkSteps*size, s.meter.Left()-s.meter.Left()/8-reserveSteps*size)
-}
+// renew allows more steps.
+func (s *shrinker) renew() { s.end = s.meter.Spent() + shrinkSteps*int64(s.clauses.Size()) }
 
 // candidates puts results before what they are computed from: to drop an input would keep all of its results in.
 func (c *circuit) candidates(support []int32, all bool, m *meter.Meter) (asked, others []int32) {

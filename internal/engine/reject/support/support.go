@@ -4,8 +4,6 @@ package support
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -16,9 +14,6 @@ import (
 	"github.com/evenly/evenly/internal/meter"
 )
 
-// ErrNoSolution says that the search for a support has proved that the problem has no solution.
-var ErrNoSolution = errors.New("there is no solution")
-
 // Proposal draws a proved support and computes the rest. It is safe for concurrent use.
 type Proposal struct {
 	branches []*branch // the heaviest first
@@ -26,25 +21,17 @@ type Proposal struct {
 	logMass  float64
 }
 
-// Find proves a support of p, which must not change afterwards, within a budget of steps; 0 is none.
-// It stops early once trials pass often enough. The error is engine.ErrBudget if the steps run out before there is any support.
-func Find(ctx context.Context, p *csp.Problem, steps int64) (*Proposal, error) {
-	s := &search{meter: meter.New(ctx, steps, 0)}
-	err := s.run(p)
-	switch {
-	case err != nil && (len(s.nodes) == 0 || !errors.Is(err, engine.ErrBudget)):
-		return nil, err
-	case len(s.nodes) == 0:
-		return nil, ErrNoSolution
-	}
-	return mix(s.nodes), nil
-}
-
-func (s *search) run(p *csp.Problem) (err error) {
+// Find proves a support of p, which must not change afterwards, and improves on it for as long as that pays.
+// The error is engine.ErrNoSolution if it proves that, or else the meter's or the encoding's.
+func Find(p *csp.Problem, m *meter.Meter) (_ *Proposal, err error) {
 	defer abort.Recover(&err)
+	s := &search{meter: m}
 	for s.start(p); s.improve(); {
 	}
-	return nil
+	if len(s.nodes) == 0 {
+		return nil, engine.ErrNoSolution
+	}
+	return mix(s.nodes), nil
 }
 
 // mix picks each branch in proportion to its mass.
@@ -64,6 +51,3 @@ func mix(nodes []*node) *Proposal {
 // LogMass is ln M, where a trial is solution x with probability P(x)/M.
 // P is the product measure of the variables that are not hidden, so the solutions' measure is M times the acceptance rate.
 func (p *Proposal) LogMass() float64 { return p.logMass }
-
-// Size is the number of variables in the support: that of the heaviest branch, if there are several.
-func (p *Proposal) Size() int { return p.branches[0].size }

@@ -11,11 +11,12 @@ import (
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 func mustFind(t *testing.T, p *csp.Problem) *Proposal {
 	t.Helper()
-	proposal, err := Find(t.Context(), p, 1<<26)
+	proposal, err := Find(p, meter.New(t.Context(), 1<<26, 0))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -89,8 +90,8 @@ func TestWideCircuits(t *testing.T) {
 			rate := acceptance(t, p, proposal, shownLits != nil)
 			log2 := proposal.LogMass()/math.Ln2 + float64(numShown) + math.Log2(rate)
 			if rate < enough*0.8 || !(math.Abs(log2-test.log2) < 0.3) || len(proposal.branches) != test.branches {
-				t.Errorf("%s, seed %d: %d branches with %d variables pass at a rate of %v and count 2^%.2f, want %d and 2^%v",
-					test.name, seed, len(proposal.branches), proposal.Size(), rate, log2, test.branches, test.log2)
+				t.Errorf("%s, seed %d: %d branches pass at a rate of %v and count 2^%.2f, want %d and 2^%v",
+					test.name, seed, len(proposal.branches), rate, log2, test.branches, test.log2)
 			}
 		}
 	}
@@ -101,14 +102,14 @@ func TestSeedAlone(t *testing.T) {
 	asked := 0
 	for seed := range uint64(30) {
 		p := randomClauses(seed)
-		proposal, err := Find(t.Context(), p, 0)
-		if errors.Is(err, ErrNoSolution) {
+		proposal, err := Find(p, meter.New(t.Context(), 0, 0))
+		if errors.Is(err, engine.ErrNoSolution) {
 			continue
 		}
 		used, first, second := proposal.NewTrials(), block.New(block.LayoutOf(p)), block.New(block.LayoutOf(p))
 		for i := range uint64(20) {
 			got, _ := used.Draw(t.Context(), first, coin.NewSeed(i))
-			want, _ := mustFind(t, p).NewTrials().Draw(t.Context(), second, coin.NewSeed(i))
+			want, _ := proposal.NewTrials().Draw(t.Context(), second, coin.NewSeed(i))
 			differ := got ^ want
 			for plane := range first.Planes {
 				differ |= want & (first.Planes[plane] ^ second.Planes[plane])
@@ -130,13 +131,16 @@ func TestErrors(t *testing.T) {
 	b := newBuilder(0)
 	x, y := b.word(8), b.word(8)
 	b.clause(b.equal(b.sum(x, y), b.word(8)))
-	if _, err := Find(t.Context(), b.Problem, 100); !errors.Is(err, engine.ErrBudget) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 100, 0)); !errors.Is(err, engine.ErrBudget) {
 		t.Errorf("with 100 steps: %v", err)
+	}
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 1000)); !errors.Is(err, engine.ErrMemory) {
+		t.Errorf("with 1,000 bytes: %v", err)
 	}
 	stopped := errors.New("stopped")
 	ctx, cancel := context.WithCancelCause(t.Context())
 	cancel(stopped)
-	if _, err := Find(ctx, b.Problem, 0); !errors.Is(err, stopped) {
+	if _, err := Find(b.Problem, meter.New(ctx, 0, 0)); !errors.Is(err, stopped) {
 		t.Errorf("Find after cancelling: %v", err)
 	}
 	trials := mustFind(t, b.Problem).NewTrials()
@@ -144,7 +148,7 @@ func TestErrors(t *testing.T) {
 		t.Errorf("Draw after cancelling: %v", err)
 	}
 	b.clause(b.equal(b.sum(x[:3], y[:3]), b.sum(y[:3], x[:3])).Not())
-	if _, err := Find(t.Context(), b.Problem, 0); !errors.Is(err, ErrNoSolution) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 0)); !errors.Is(err, engine.ErrNoSolution) {
 		t.Errorf("where x + y differs from y + x: %v", err)
 	}
 }

@@ -30,20 +30,19 @@ func (p *Proposal) NewTrials() *Trials {
 	return t
 }
 
-// Steps is the work done so far. It depends on the seeds that were drawn, and on nothing else.
+// Steps is the work done so far. It depends on the calls of Draw, and on nothing else.
 func (t *Trials) Steps() int64 { return t.steps }
 
 // drawSteps is what a call of Draw costs beside its loops.
 const drawSteps = 16
 
-// Draw makes 64 independent trials, which depend on the seed alone, and returns the lanes that are solutions.
-// It writes those into a block with the problem's layout, with hidden variables at their first value.
-// The other lanes hold anything.
+// Draw makes an independent trial in each wanted lane of a block with the problem's layout, and returns the lanes that hold
+// solutions, with hidden variables at their first value. The result depends only on the seed and on which lanes are wanted.
 func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (passed uint64, err error) {
 	defer abort.Recover(&err)
 	t.meter = *meter.New(ctx, 0, 0)
 	rng := seed.Stream()
-	for i, left := 0, ^uint64(0); left != 0; i++ {
+	for i, left := 0, b.Wanted; left != 0; i++ {
 		t.meter.Spend(drawSteps)
 		lanes := flip(t.proposal.chances[i], left, &rng)
 		if left &^= lanes; lanes == 0 {
