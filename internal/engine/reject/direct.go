@@ -6,7 +6,6 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine/reject/deal"
-	"github.com/evenly/evenly/internal/engine/reject/sieve"
 	"github.com/evenly/evenly/internal/engine/reject/tilt"
 	"github.com/evenly/evenly/internal/meter"
 )
@@ -15,8 +14,8 @@ import (
 type design struct {
 	groups []*group
 	tilted bool
-	// inRows says that the all-differents heed weights of 0 and each other as they are drawn.
-	inRows bool
+	// heedful says that all-differents heed weights of 0 and each other as they are drawn, and that orders avoid repeats.
+	heedful bool
 }
 
 // direct proposes the product measure and shuffles, plain and tilted.
@@ -35,8 +34,9 @@ func (s *study) direct() (candidates []*candidate) {
 		candidates = append(candidates, c)
 	}
 	first, second := s.families(s.groups())
+	s.findPaths(first)
 	add(true, design{groups: first})
-	add(slices.ContainsFunc(first, (*group).distinct), design{groups: first, inRows: true})
+	add(slices.ContainsFunc(first, func(g *group) bool { return g.distinct() || g.path != nil }), design{groups: first, heedful: true})
 	add(len(second) > 0, design{groups: second})
 	add(len(s.totals) > 0, design{groups: s.underAnyWeights(first), tilted: true})
 	add(len(s.totals) > 0 && len(second) > 0, design{groups: s.underAnyWeights(second), tilted: true})
@@ -46,7 +46,7 @@ func (s *study) direct() (candidates []*candidate) {
 
 func (d design) name() string {
 	switch {
-	case d.inRows:
+	case d.heedful:
 		return "a shuffle that avoids clashes"
 	case d.tilted && len(d.groups) > 0:
 		return "a tilted shuffle"
@@ -69,17 +69,19 @@ func (s *study) underAnyWeights(groups []*group) []*group {
 type dealing struct {
 	weighted *csp.Problem
 	dealers  []deal.Group
-	kept     map[int32]bool // the constraints that hold by construction
-	grouped  []bool         // by variable
+	kept     set    // the constraints that hold by construction
+	grouped  []bool // by variable
 }
 
 func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
 	const allPatterns, fewPatterns, mostPatterns = 1 << 17, 16, 1 << 12
-	out := &dealing{weighted: weighted, kept: map[int32]bool{}, grouped: make([]bool, weighted.NumVars())}
+	out := &dealing{weighted: weighted, kept: set{}, grouped: make([]bool, weighted.NumVars())}
 	var rows []int32
 	for _, g := range d.groups {
-		if d.inRows && g.distinct() {
+		if d.heedful && g.distinct() {
 			rows = append(rows, g.constraints...)
+		} else if dealer := s.withoutRepeats(g, d, m); dealer != nil {
+			out.dealers = append(out.dealers, dealer)
 		} else if dealer := s.dealer(g, weighted, min(max(allPatterns/len(d.groups), fewPatterns), mostPatterns), m); dealer != nil {
 			out.dealers = append(out.dealers, dealer)
 		} else {
@@ -92,7 +94,7 @@ func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
 			out.grouped[v] = true
 		}
 	}
-	if d.inRows {
+	if len(rows) > 0 {
 		slices.Sort(rows) // neighbours in the order given share most of what crosses them
 		crossing := s.constraints(func(c int32) bool { return !out.kept[c] && allDiffer(s.Problem, c) })
 		dealer := deal.NewRows(s.Problem, weighted, rows, crossing, m)
@@ -102,6 +104,14 @@ func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
 		out.dealers = append(out.dealers, dealer)
 	}
 	return out
+}
+
+// withoutRepeats is nil unless the design heeds the group's path, and can.
+func (s *study) withoutRepeats(g *group, d design, m *meter.Meter) deal.Group {
+	if !d.heedful || g.path == nil {
+		return nil
+	}
+	return deal.NewOrder(s.Problem, g.vars, g.counted, g.path, m)
 }
 
 // allDiffer says that c demands that its variables have different labels.
@@ -137,37 +147,30 @@ func (s *study) build(d design, m *meter.Meter) (Proposal, error) {
 	if out == nil {
 		return nil, nil
 	}
-	pivots := choosePivots(tilted.Problem, s.equations(out.kept), func(v int32) bool { return !out.grouped[v] })
+	pivots := choosePivots(tilted.Problem, s.equations(out.kept.lacks), func(v int32) bool { return !out.grouped[v] })
 	for v := int32(0); s.hidden && int(v) < s.Problem.NumVars(); v++ {
 		// Only a hidden variable that has just one value can be left out of the count.
 		if s.Problem.Role(v) == csp.Hidden && !pivots.isPivot[v] {
 			return nil, nil
 		}
 	}
-	var widened []sieve.Total
-	for _, total := range s.totals {
-		if wide, changed := pivots.widened(s.Problem, total); changed {
-			widened = append(widened, wide)
-		}
-	}
-	tested := func(late bool) []int32 {
-		return s.constraints(func(c int32) bool {
-			return (len(pivots.pivots) > 0 && touches(s.Problem.Scope(c), pivots.isPivot)) == late && !out.kept[c]
-		})
-	}
-	return &sifted{
-		source: out.source(pivots.isPivot), early: sieve.New(s.Problem, tested(false), widened, m), late: sieve.New(s.Problem, tested(true), nil, m),
-		pivots: pivots.pivots, leans: tilted.Leans, logFactor: tilted.LogMass + pivots.logMass,
-	}, nil
+	proposal := &sifted{source: out.source(pivots.isPivot), pivots: pivots.pivots, leans: tilted.Leans, logFactor: tilted.LogMass + pivots.logMass}
+	proposal.early, proposal.late = s.sieves(out.kept.lacks, pivots.isPivot, m)
+	return proposal, nil
 }
 
-// equations lists the totals that are fixed, but for those that are kept.
-func (s *study) equations(kept map[int32]bool) []csp.Total {
-	return slices.DeleteFunc(s.totalsOf(func(c int32) bool { return !kept[c] }), func(total csp.Total) bool { return total.Least != total.Most })
+// equations lists the totals that are fixed, of the constraints that are chosen.
+func (s *study) equations(chosen func(c int32) bool) []csp.Total {
+	return slices.DeleteFunc(s.totalsOf(chosen), func(total csp.Total) bool { return total.Least != total.Most })
 }
 
-func keptBy(groups []*group) map[int32]bool {
-	kept := map[int32]bool{}
+// set is some constraints.
+type set map[int32]bool
+
+func (s set) lacks(c int32) bool { return !s[c] }
+
+func keptBy(groups []*group) set {
+	kept := set{}
 	for _, g := range groups {
 		for _, c := range g.constraints {
 			kept[c] = true
@@ -180,7 +183,7 @@ func keptBy(groups []*group) map[int32]bool {
 // as the last column of a table follows from the totals of its rows.
 func (s *study) withoutOneGroup(d design) design {
 	const mostTried = 64
-	equations := s.equations(keptBy(d.groups))
+	equations := s.equations(keptBy(d.groups).lacks)
 	best, bestGain := -1, 0.0
 	for i, g := range d.groups[:min(len(d.groups), mostTried)] {
 		if g.distinct() || len(g.vars) > len(equations) {

@@ -20,6 +20,8 @@ type group struct {
 	// counted is set if they bound the numbers of some colours, and total if they are one sum. Both may be.
 	counted *kinds.Cardinality
 	total   *csp.Total
+	// path, if not nil, is all its positions, in an order in which neighbours must differ.
+	path []int32
 	// tightness is about the logarithm of the factor that drawing it gains.
 	tightness float64
 }
@@ -174,6 +176,34 @@ func (s *study) disjoint(groups []*group) (taken, left []*group) {
 		taken = append(taken, g)
 	}
 	return taken, left
+}
+
+// findPaths looks for groups with numbers of each colour in which no variable may equal the next.
+func (s *study) findPaths(groups []*group) {
+	var unequal map[[2]int32]bool
+	for _, g := range groups {
+		if g.counted == nil || g.distinct() || len(g.counted.Most) < 2 {
+			continue
+		}
+		if unequal == nil {
+			unequal = map[[2]int32]bool{}
+			for _, c := range s.constraints(func(c int32) bool { return allDiffer(s.Problem, c) }) {
+				vars := slices.Sorted(slices.Values(s.Problem.Vars(c)))
+				for i := range vars[1:] {
+					unequal[[2]int32(vars[i:])] = true
+				}
+			}
+		}
+		for position := range g.vars {
+			g.path = append(g.path, int32(position))
+		}
+		slices.SortFunc(g.path, func(a, b int32) int { return cmp.Compare(g.vars[a], g.vars[b]) })
+		for i := 1; i < len(g.path); i++ {
+			if !unequal[[2]int32{g.vars[g.path[i-1]], g.vars[g.path[i]]}] {
+				g.path = nil
+			}
+		}
+	}
 }
 
 func (g *group) distinct() bool { return g.counted != nil && g.counted.Distinct }

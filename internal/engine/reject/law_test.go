@@ -157,6 +157,9 @@ func traits(name string, proposal Proposal) []string {
 	if len(s.pivots) > 0 {
 		found = append(found, name+", with pivots")
 	}
+	if s.reservoir != nil {
+		found = append(found, name+", with a reservoir")
+	}
 	if d, ok := s.source.(dealt); ok {
 		for _, g := range d.Groups() {
 			found = append(found, fmt.Sprintf("%T", g))
@@ -182,7 +185,8 @@ func TestEveryProposalHasItsLawAndMass(t *testing.T) {
 	for _, trait := range []string{
 		"independent draws, with pivots", "tilted independent draws, leaning", "tilted independent draws, with pivots",
 		"a shuffle, with pivots", "a tilted shuffle, leaning", "a tilted shuffle, with pivots", "a shuffle that avoids clashes",
-		"a relaxation, leaning", "*deal.urn", "*deal.table", "deal.pages", "*deal.permutation", "*deal.rows",
+		"a relaxation, leaning", "a relaxation, with a reservoir", "*deal.order",
+		"*deal.urn", "*deal.table", "deal.pages", "*deal.permutation", "*deal.rows",
 	} {
 		if tried[trait] < enginetest.Scaled(20_000) {
 			t.Errorf("%q had only %d passes", trait, tried[trait])

@@ -6,8 +6,6 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/engine/reject/deal"
-	"github.com/evenly/evenly/internal/engine/reject/sieve"
 )
 
 // pivot is a variable that is not drawn, since an equation and the other variables leave it one value. The trial is kept in
@@ -91,18 +89,4 @@ func newPivot(weighted *csp.Problem, term csp.Term) *pivot {
 		}
 	}
 	return p
-}
-
-// widened is what a total demands of its variables that are not pivots, whatever the pivots turn out to be.
-func (c *pivoting) widened(p *csp.Problem, total sieve.Total) (wide sieve.Total, changed bool) {
-	wide = sieve.Total{Total: csp.Total{Least: total.Least, Most: total.Most}, Constraint: total.Constraint}
-	for _, term := range total.Terms {
-		if c.isPivot[term.Var] {
-			low, high := deal.Extremes(p, term)
-			wide.Least, wide.Most = wide.Least-high, wide.Most-low
-		} else {
-			wide.Terms = append(wide.Terms, term)
-		}
-	}
-	return wide, len(wide.Terms) > 0 && len(wide.Terms) < len(total.Terms)
 }

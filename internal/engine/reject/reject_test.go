@@ -63,6 +63,7 @@ func TestLargerProblemsBalance(t *testing.T) {
 		{"a covariate far off", "a tilted shuffle", newModel(60, 2).total(span(0, 60, 1), 30, 30).covariate(1, 0.55, 0.5)},
 		{"margins", "a tilted shuffle", margins(2, []int64{5, 4, 3, 2, 2, 1}, []int64{1, 2, 2, 3, 4, 3, 2})},
 		{"three arms with weights", "tilted independent draws", newModel(45, 3).unevenly().quotas(5, 5, 15, 15, 25, 25)},
+		{"no repeats", "a shuffle that avoids clashes", newModel(120, 6).quotas(slices.Repeat([]int{20}, 12)...).noRunOf(2)},
 		{"a santa", "a shuffle", newModel(20, 20).banning(2).different(span(0, 20, 1))},
 		{"a santa with many bans", "a shuffle that avoids clashes", newModel(70, 70).banning(15).different(span(0, 70, 1))},
 		{"a Latin rectangle", "a shuffle that avoids clashes", latin(4, 8)},

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
@@ -12,15 +13,17 @@ import (
 	"github.com/evenly/evenly/internal/engine/reject/deal"
 	"github.com/evenly/evenly/internal/engine/reject/sieve"
 	"github.com/evenly/evenly/internal/engine/reject/tilt"
+	"github.com/evenly/evenly/internal/meter"
 )
 
 // sifted is a proposal for the whole problem, made of one for some of its constraints by testing the others.
 type sifted struct {
 	// source may have tilted weights, and may leave the pivots undrawn.
 	source Proposal
-	// early needs no pivot, and late does.
+	// early needs no pivot and no reservoir, and late does.
 	early, late *sieve.Sieve
 	pivots      []pivot
+	reservoir   *reservoir
 	leans       []tilt.Lean
 	// logFactor is what the tilt and the pivots add to the logarithm of the source's mass.
 	logFactor float64
@@ -57,20 +60,28 @@ func (t *siftedTrials) Draw(ctx context.Context, b *block.Block, seed coin.Seed)
 
 // finish computes the pivots, and keeps each trial with the chance that they and the tilt call for.
 func (t *siftedTrials) finish(b *block.Block, seed coin.Seed, alive uint64) uint64 {
-	if alive == 0 || len(t.pivots)+len(t.leans) == 0 {
+	if alive == 0 || len(t.pivots)+len(t.leans) == 0 && t.reservoir == nil {
 		return alive
 	}
 	rng := seed.Child(1).Stream()
 	for lane := range block.EachLane(alive) {
-		if !t.keeps(b, lane, rng.Float64()) {
+		if !t.keeps(b, lane, &rng) {
 			alive &^= 1 << lane
 		}
 	}
 	return alive
 }
 
-func (t *siftedTrials) keeps(b *block.Block, lane int, point float64) bool {
-	chance := 1.0
+func (t *siftedTrials) keeps(b *block.Block, lane int, rng *coin.Stream) bool {
+	chance, point := 1.0, rng.Float64()
+	if r := t.reservoir; r != nil {
+		t.steps += int64(len(r.others) / 2)
+		needed := r.total - sumOf(b, lane, r.others)
+		if chance = r.Keep(needed); chance <= point {
+			return false
+		}
+		r.Fill(b, lane, needed, rng)
+	}
 	for i := range t.pivots {
 		t.steps += int64(4 + len(t.pivots[i].others)/2)
 		if chance *= t.pivots[i].set(b, lane); chance <= point {
@@ -153,4 +164,37 @@ func (t *plannedTrials) Steps() int64 { return int64(t.steps) }
 func (t *plannedTrials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (uint64, error) {
 	t.steps += t.price * float64(bits.OnesCount64(b.Wanted))
 	return b.Wanted, t.worker.Fill(ctx, b, seed)
+}
+
+// sieves shares the constraints to test between those that need none of some variables, which are set later, and the others.
+// What a total demands of the rest of its variables, whatever those turn out to be, is tested early too.
+func (s *study) sieves(tested func(c int32) bool, later []bool, m *meter.Meter) (early, late *sieve.Sieve) {
+	var first, second []int32
+	some := slices.Contains(later, true)
+	for _, c := range s.constraints(tested) {
+		if some && touches(s.Problem.Scope(c), later) {
+			second = append(second, c)
+		} else {
+			first = append(first, c)
+		}
+	}
+	var widened []sieve.Total
+	for _, total := range s.totals {
+		if !some || !touches(s.Problem.Scope(total.Constraint), later) {
+			continue
+		}
+		terms := total.Terms
+		total.Terms = nil
+		for _, term := range terms {
+			if low, high := deal.Extremes(s.Problem, term); later[term.Var] {
+				total.Least, total.Most = total.Least-high, total.Most-low
+			} else {
+				total.Terms = append(total.Terms, term)
+			}
+		}
+		if len(total.Terms) > 0 {
+			widened = append(widened, total)
+		}
+	}
+	return sieve.New(s.Problem, first, widened, m), sieve.New(s.Problem, second, nil, m)
 }

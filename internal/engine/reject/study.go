@@ -73,10 +73,9 @@ func touches(scope []csp.Lit, marked []bool) bool {
 	return slices.ContainsFunc(scope, func(lit csp.Lit) bool { return marked[lit.Var()] })
 }
 
-// tightness is about minus the logarithm of the chance that the product measure meets a total.
-func tightness(p *csp.Problem, total csp.Total) float64 {
-	mean, variance := 0.0, 1e-9
-	for _, term := range total.Terms {
+// moments is the mean and the variance of a sum under the product measure. The variance is never quite 0.
+func moments(p *csp.Problem, terms []csp.Term) (mean, variance float64) {
+	for _, term := range terms {
 		own, square := 0.0, 0.0
 		for value, prob := range p.Domain(term.Var).Prob {
 			score := float64(term.Scores[value])
@@ -84,6 +83,17 @@ func tightness(p *csp.Problem, total csp.Total) float64 {
 		}
 		mean, variance = mean+own, variance+max(square-own*own, 0)
 	}
+	return mean, variance + 1e-9
+}
+
+func variance(p *csp.Problem, terms ...csp.Term) float64 {
+	_, variance := moments(p, terms)
+	return variance
+}
+
+// tightness is about minus the logarithm of the chance that the product measure meets a total.
+func tightness(p *csp.Problem, total csp.Total) float64 {
+	mean, variance := moments(p, total.Terms)
 	low, high := (float64(total.Least)-0.5-mean)/math.Sqrt(2*variance), (float64(total.Most)+0.5-mean)/math.Sqrt(2*variance)
 	if low+high < 0 {
 		low, high = -high, -low

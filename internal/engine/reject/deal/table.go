@@ -73,7 +73,17 @@ func NewTable(p *csp.Problem, total csp.Total, theta float64, m *meter.Meter) Gr
 	if !fits {
 		return nil
 	}
-	end := len(total.Terms)
+	t := newTable(p, total.Terms, firsts, lasts, theta, m)
+	if t == nil {
+		return nil
+	}
+	t.logMass += math.Log(t.stages[0].chances[0])
+	return t
+}
+
+// newTable leaves in logMass the logarithm of what the first stage's chances must be multiplied by.
+func newTable(p *csp.Problem, terms []csp.Term, firsts, lasts []int64, theta float64, m *meter.Meter) *table {
+	end := len(terms)
 	t := &table{stages: make([]stage, end+1)}
 	for i := range t.stages {
 		t.stages[i] = stage{first: firsts[i], chances: make([]float64, lasts[i]-firsts[i]+1)}
@@ -86,7 +96,7 @@ func NewTable(p *csp.Problem, total csp.Total, theta float64, m *meter.Meter) Gr
 	for i := range t.stages[end].chances {
 		t.stages[end].chances[i] = math.Exp(-theta * float64(firsts[end]+int64(i)-anchor))
 	}
-	for i, term := range slices.Backward(total.Terms) {
+	for i, term := range slices.Backward(terms) {
 		s, next := &t.stages[i], &t.stages[i+1]
 		t.logMass += s.lean(p, term, theta)
 		m.Spend(len(s.chances) * (1 + len(s.choices)) / 2)
@@ -111,7 +121,6 @@ func NewTable(p *csp.Problem, total csp.Total, theta float64, m *meter.Meter) Gr
 		}
 		t.logMass += float64(exponent) * math.Ln2
 	}
-	t.logMass += math.Log(t.stages[0].chances[0])
 	return t
 }
 
