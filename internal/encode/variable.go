@@ -56,7 +56,10 @@ type scaledWeights struct {
 
 func scale(weights []*big.Rat) scaledWeights {
 	divisor, multiple := new(big.Int), big.NewInt(1)
-	for _, weight := range weights {
+	for i, weight := range weights {
+		if i > 0 && weight.IsInt() && weights[i-1].IsInt() && weight.Num().Cmp(weights[i-1].Num()) == 0 {
+			continue
+		}
 		divisor.GCD(nil, nil, divisor, weight.Num())
 		common := new(big.Int).GCD(nil, nil, multiple, weight.Denom())
 		multiple.Mul(multiple, common.Quo(weight.Denom(), common))
@@ -66,7 +69,10 @@ func scale(weights []*big.Rat) scaledWeights {
 		scaled.unit.SetFrac(divisor, multiple)
 	}
 	for _, weight := range weights {
-		scaled.multiples = append(scaled.multiples, new(big.Rat).Quo(weight, scaled.unit).Num())
+		if divisor.BitLen() > 1 || multiple.BitLen() > 1 {
+			weight = new(big.Rat).Quo(weight, scaled.unit)
+		}
+		scaled.multiples = append(scaled.multiples, weight.Num())
 	}
 	return scaled
 }

@@ -57,8 +57,12 @@ func (m *Meter) check() {
 	if m.spent > m.steps {
 		abort.With(ErrBudget)
 	}
-	if m.spent >= m.turnEnd {
+	// A large sum is paid over several turns, since the work that it is for may never be done.
+	for m.spent >= m.turnEnd {
+		owed := m.spent - m.turnEnd
+		m.spent -= owed
 		m.pause()
+		m.spent += owed
 	}
 	m.nextCheck = min(m.spent+checkInterval, m.steps+1, m.turnEnd)
 }

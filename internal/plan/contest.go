@@ -193,6 +193,6 @@ func (e *entrant) hopeless(steps float64) bool {
 
 // unlikely is a milder verdict, for where giving up costs only time.
 func (e *entrant) unlikely(steps float64) bool {
-	const fairPart, margin = 4, 30
+	const fairPart, margin = 4, 10
 	return float64(e.Spent()) > steps/fairPart && e.Outlook > margin*steps
 }

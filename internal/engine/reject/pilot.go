@@ -30,6 +30,9 @@ const (
 // ErrTooRare is the reason for a refusal.
 var ErrTooRare = errors.New("no proposal has trials that pass often enough")
 
+// errUnfit ends a candidate that turns out, deep in its building, to have nothing to offer.
+var errUnfit = engine.Refuse(0, errors.New("the proposal does not suit the part"))
+
 // candidate is a proposal on trial.
 type candidate struct {
 	name string // for messages
@@ -38,6 +41,8 @@ type candidate struct {
 	build func(*meter.Meter) (Proposal, error)
 	// promising says that it is proposed only where its trials are expected to pass.
 	promising bool
+	// lastResort says that it is not built once another's trials pass.
+	lastResort bool
 
 	*meter.Job
 	proposal       Proposal
@@ -124,7 +129,7 @@ func (c *candidate) worthATurn(best *candidate) bool {
 	case best == nil || best.passes == 0 || c == best:
 		return true
 	case c.trials == 0:
-		return max(c.setup, float64(c.Spent())) < min(buildDraws*best.price(), 2*float64(best.Spent())+buildSteps)
+		return !c.lastResort && max(c.setup, float64(c.Spent())) < min(buildDraws*best.price(), 2*float64(best.Spent())+buildSteps)
 	}
 	return c.steps < rivalDraws*best.price()
 }

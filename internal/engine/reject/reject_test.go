@@ -18,7 +18,7 @@ import (
 // named proposes only the candidates of one name.
 func named(name string) []proposer {
 	return []proposer{func(s *study) []*candidate {
-		return slices.DeleteFunc(slices.Concat(s.direct(), s.relaxations(), s.supports()), func(c *candidate) bool { return c.name != name })
+		return slices.DeleteFunc(slices.Concat(s.direct(), s.chains(), s.relaxations(), s.supports()), func(c *candidate) bool { return c.name != name })
 	}}
 }
 
@@ -67,6 +67,8 @@ func TestLargerProblemsBalance(t *testing.T) {
 		{"a santa", "a shuffle", newModel(20, 20).banning(2).different(span(0, 20, 1))},
 		{"a santa with many bans", "a shuffle that avoids clashes", newModel(70, 70).banning(15).different(span(0, 70, 1))},
 		{"a Latin rectangle", "a shuffle that avoids clashes", latin(4, 8)},
+		{"an order with short runs", "a chain", newModel(160, 4).quotas(slices.Repeat([]int{40}, 8)...).noRunOf(3)},
+		{"unequal conditions", "a chain", newModel(120, 3).unevenly().quotas(60, 60, 40, 40, 20, 20).noRunOf(3).covariate(2, 1.0/6, 1)},
 		{"a chain and a total", "a relaxation", newModel(100, 2).noRunOf(5).total(span(0, 100, 1), 35, 35)},
 		{"a chain and a bound", "a relaxation", newModel(100, 2).noRunOf(5).total(span(0, 100, 1), 65, none)},
 	} {

@@ -97,12 +97,7 @@ func (s *study) without(variables *csp.Problem, dropped []int32) *csp.Problem {
 
 // relax has the other engines draw the problem without some constraints, tilted towards the totals among those.
 func (s *study) relax(dropped []int32, pool *basin, m *meter.Meter) (Proposal, error) {
-	t := tilting{study: s, meter: m, totals: s.totalsOf(among(dropped))}
-	t.kept = make([]bool, len(t.totals))
-	if t.start(); t.gain() < worthTilting {
-		clear(t.theta)
-	}
-	tilted, source, err := t.refine(func(tilted *tilt.Tilted) (Proposal, error) {
+	tilted, source, err := s.towards(s.totalsOf(among(dropped)), m, func(tilted *tilt.Tilted) (Proposal, error) {
 		relaxed, err := s.Relax(s.without(tilted.Problem, dropped), m)
 		if err != nil {
 			return nil, err

@@ -2,8 +2,10 @@ package reject
 
 import (
 	"context"
+	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/engine/reject/sieve"
 	"github.com/evenly/evenly/internal/engine/reject/support"
 	"github.com/evenly/evenly/internal/meter"
 )
@@ -17,6 +19,7 @@ func (s *study) supports() []*candidate {
 	}
 	return []*candidate{{
 		name: "a support", setup: setup,
+		lastResort: slices.ContainsFunc(s.totals, func(total sieve.Total) bool { return 2*len(total.Terms) > s.Problem.NumVars() }),
 		build: func(m *meter.Meter) (Proposal, error) {
 			found, err := support.Find(s.Problem, m)
 			if err != nil {

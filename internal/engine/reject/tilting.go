@@ -26,6 +26,15 @@ type tilting struct {
 	theta []float64
 }
 
+// towards builds a source, tilted if that is worth it so that some totals are near their bounds.
+func (s *study) towards(totals []csp.Total, m *meter.Meter, build func(*tilt.Tilted) (Proposal, error)) (*tilt.Tilted, Proposal, error) {
+	t := tilting{study: s, meter: m, totals: totals, kept: make([]bool, len(totals))}
+	if t.start(); t.gain() < worthTilting {
+		clear(t.theta)
+	}
+	return t.refine(build)
+}
+
 func (t *tilting) start() {
 	t.model = tilt.New(t.Problem, t.totals, t.meter)
 	t.theta = t.model.Solve(t.model.Targets(), nil)

@@ -85,32 +85,32 @@ func (h *Hand) Draw(b *block.Block, rng *coin.Stream, alive uint64) uint64 {
 type loose struct {
 	problem *csp.Problem
 	vars    []int32
-	chains  map[*csp.Domain][]link
+	links   map[*csp.Domain][]link
 }
 
-// link is a value, and its odds given that no earlier value of the chain was drawn.
+// link is a value, and its odds given that no earlier value was drawn.
 type link struct {
 	value int32
 	odds  [2]float64
 }
 
 const (
-	// longestChain is the most values for which a coin each, in all lanes at once, beats drawing lane by lane.
-	longestChain = 24
-	coinSteps    = 10
+	// mostLinks is the most values for which a coin each, in all lanes at once, beats drawing lane by lane.
+	mostLinks = 24
+	coinSteps = 10
 )
 
 func newLoose(p *csp.Problem, vars []int32) *loose {
-	l := &loose{problem: p, vars: vars, chains: map[*csp.Domain][]link{}}
+	l := &loose{problem: p, vars: vars, links: map[*csp.Domain][]link{}}
 	for _, v := range vars {
-		if d := p.Domain(v); !d.Uniform && d.Size() <= longestChain && l.chains[d] == nil {
-			l.chains[d] = chain(d.Prob)
+		if d := p.Domain(v); !d.Uniform && d.Size() <= mostLinks && l.links[d] == nil {
+			l.links[d] = linksOf(d.Prob)
 		}
 	}
 	return l
 }
 
-func chain(masses []float64) (links []link) {
+func linksOf(masses []float64) (links []link) {
 	later := 0.0
 	for value, mass := range slices.Backward(masses) {
 		if mass > 0 {
@@ -122,8 +122,8 @@ func chain(masses []float64) (links []link) {
 	return links
 }
 
-// drawChain draws a variable in some lanes.
-func drawChain(b *block.Block, v int32, links []link, rng *coin.Stream, open uint64) (steps int) {
+// drawLinks draws a variable in some lanes.
+func drawLinks(b *block.Block, v int32, links []link, rng *coin.Stream, open uint64) (steps int) {
 	for i := 0; open != 0; i++ {
 		heads := open & block.DrawBiased(links[i].odds[:], rng)
 		b.SetLanes(v, heads, links[i].value)
@@ -142,14 +142,14 @@ func (l *loose) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, 
 	for _, v := range l.vars {
 		d := l.problem.Domain(v)
 		if d != last && !d.Uniform {
-			last, links = d, l.chains[d]
+			last, links = d, l.links[d]
 		}
 		switch size := d.Size(); {
 		case d.Uniform:
 			block.DrawBelow(b.PlanesOf(v), size, rng)
 			steps += 1 + d.Bits()*(1+3*min(size&(size-1), 1))
 		case links != nil:
-			steps += drawChain(b, v, links, rng, alive)
+			steps += drawLinks(b, v, links, rng, alive)
 		default:
 			for lane := range block.EachLane(alive) {
 				b.Set(v, lane, d.Draw(rng))

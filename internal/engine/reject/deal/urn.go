@@ -76,7 +76,7 @@ func newFace(d *csp.Domain, colourOf []int32, colours int) *face {
 			probs[i] = d.Prob[value]
 			f.masses[colour] += probs[i]
 		}
-		f.values[colour] = chain(probs)
+		f.values[colour] = linksOf(probs)
 		for i, l := range f.values[colour] {
 			f.values[colour][i].value = values[l.value]
 		}
@@ -137,7 +137,7 @@ func (u *urn) show(b *block.Block, position int, colours []uint64, rng *coin.Str
 		if len(f.values[colour]) == 1 {
 			b.SetLanes(v, having, f.values[colour][0].value)
 		} else {
-			steps += drawChain(b, v, f.values[colour], rng, having)
+			steps += drawLinks(b, v, f.values[colour], rng, having)
 		}
 	}
 	return alive, steps
