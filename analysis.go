@@ -71,6 +71,8 @@ type Part struct {
 	// Colors is, for a colouring that the repair engine does not take, the least number of colours with which it
 	// would take the whole problem. Otherwise it is 0.
 	Colors int
+	// FewestColors is the like number for the repair engine or the couple engine, whichever needs fewer.
+	FewestColors int
 	// Advice is sentences on what might help.
 	Advice []string
 	// Findings has a sentence from each engine that has had a turn at it, such as how many trials pass.
@@ -128,7 +130,7 @@ func newPart(r plan.Report) Part {
 	part := Part{
 		Number: r.Number, Variables: r.Variables, Constraints: r.Constraints, FirstVariable: r.FirstVariable,
 		Engine: Engine(r.Engine), Reason: r.Reason, Certified: r.Certified, Shortfall: r.Shortfall, Colors: r.Colors, Advice: r.Advice,
-		Findings: r.Findings,
+		FewestColors: r.FewestColors, Findings: r.Findings,
 	}
 	for _, culprit := range r.Blame {
 		part.Blame = append(part.Blame, Culprit(culprit))

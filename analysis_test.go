@@ -53,12 +53,15 @@ func TestTheCrowdedConstraintIsBlamed(t *testing.T) {
 
 func TestTheLeastNumberOfColoursIsTheLeast(t *testing.T) {
 	colouring := func(colours int) evenly.Part {
-		p := evenly.Generated(generate.Hypergraph{Vertices: 90, Width: 3, Degree: 6, Colors: colours, Seed: 1})
+		p := evenly.Generated(generate.Hypergraph{Vertices: 200, Width: 2, Degree: 5, Colors: colours, Seed: 1})
 		return analyze(t, prepare(t, p, evenly.Options{})).Parts[0]
 	}
-	least := colouring(2).Colors
-	if least <= 2 || colouring(least).Engine != evenly.Repair || colouring(least-1).Engine != evenly.Exact {
+	least, fewest := colouring(2).Colors, colouring(2).FewestColors
+	if least <= 2 || colouring(least).Engine != evenly.Repair || colouring(least-1).Engine == evenly.Repair {
 		t.Errorf("%d colours are said to be the least for the repair engine", least)
+	}
+	if fewest >= least || colouring(fewest).Engine != evenly.Couple || colouring(fewest-1).Engine == evenly.Couple {
+		t.Errorf("%d colours are said to be the least for the couple engine", fewest)
 	}
 }
 

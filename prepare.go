@@ -18,7 +18,7 @@ type Engine string
 
 const (
 	// Auto gives each independent part of a problem to the first engine that takes it:
-	// Repair, or Recursive for a black box, and otherwise Exact or Reject, which take turns.
+	// Repair, or Recursive for a black box, and otherwise Exact, Couple or Reject, which take turns.
 	Auto Engine = ""
 	// Repair draws all variables and repairs the constraints that fail. It takes sparse parts, of any size.
 	Repair Engine = "repair"
@@ -26,6 +26,8 @@ const (
 	Recursive Engine = "recursive"
 	// Exact compiles a part. It takes anything, in exponential time at worst, and is quick on structured problems.
 	Exact Engine = "exact"
+	// Couple is coupling from the past. It takes colourings, packings and coverings well past Repair's reach, of any size.
+	Couple Engine = "couple"
 	// Reject makes trials until one is a solution. It takes parts for which a shuffle, a relaxation, a tilt
 	// or the inputs of a circuit are often right.
 	Reject Engine = "reject"
@@ -111,7 +113,7 @@ func (p *Problem) planOptions(o Options) (plan.Options, error) {
 	}
 	switch {
 	case o.Engine != Auto && !slices.Contains(plan.Engines(), checked.Engine):
-		return checked, usage("there is no engine %q: the engines are auto, repair, recursive, exact and reject", o.Engine)
+		return checked, usage("there is no engine %q: the engines are auto, repair, recursive, exact, couple and reject", o.Engine)
 	case o.PaperConstants && o.Engine != Recursive:
 		return checked, usage("the paper's constants are for the recursive engine, not for %s", o.Engine)
 	case o.Threads < 0:

@@ -26,7 +26,7 @@ type problemFlags struct {
 	Robust           float64 `group:"problem" placeholder:"DELTA" help:"In each hyperedge of k vertices, fewer than (1-DELTA)k may share a colour; in each clause, DELTA*k literals must be true."`
 	InputFormat      string  `group:"problem" enum:"auto,${formats}" default:"auto" placeholder:"FORMAT" help:"One of ${enum}. Default: told from the content."`
 
-	Engine         string `group:"run" enum:"auto,repair,recursive,exact,reject" default:"auto" placeholder:"NAME" help:"One of ${enum}. Default: chosen for each independent part."`
+	Engine         string `group:"run" enum:"auto,repair,recursive,exact,couple,reject" default:"auto" placeholder:"NAME" help:"One of ${enum}. Default: chosen for each independent part."`
 	PaperConstants bool   `group:"run" help:"Use the recursive engine with the constants of the paper's proof. Few problems meet its condition."`
 	runFlags
 

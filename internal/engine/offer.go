@@ -50,6 +50,8 @@ type News struct {
 	Finding func() string
 	// Suspects are the constraints that stand most in the way, the worst first.
 	Suspects []Suspect
+	// Tangled says that the problem looks far too wide to compile.
+	Tangled bool
 }
 
 // Suspect is one of the offer's constraints, and about the share of trials that satisfy it.
@@ -90,6 +92,12 @@ type Estimator interface {
 	// LogProbability estimates the natural logarithm of the product measure of the solutions, over the shown variables.
 	// The result depends on the seed but not on the number of threads.
 	LogProbability(ctx context.Context, request Request) (Estimate, error)
+}
+
+// DearCounter is an Estimator whose count takes more samples the larger the problem is.
+type DearCounter interface {
+	// CountFactor is about the factor by which it takes more than a count by trials does.
+	CountFactor() float64
 }
 
 // Inexact is a Sampler whose law may be a little off.

@@ -63,7 +63,7 @@ func (in instance) color(p *csp.Problem) error {
 	return nil
 }
 
-// HardCore is a formula that has a certificate and is yet hard to sample: blocks of 4 variables,
+// HardCore is a formula that has a certificate and is yet hard to repair: blocks of 4 variables,
 // joined in pairs by clauses of 8 positive literals, each block in 24 clauses.
 type HardCore struct {
 	Blocks int

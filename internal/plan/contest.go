@@ -34,6 +34,16 @@ const (
 	rivalDraws = 100
 )
 
+func (t terms) counting() bool { return t.question == engine.ForCount && t != forExistence }
+
+// price is the steps that a sampler takes for each of the draws.
+func (t terms) price(sampler engine.Sampler) float64 {
+	if dear, ok := sampler.(engine.DearCounter); ok && t.counting() {
+		return dear.CountFactor() * sampler.Price()
+	}
+	return sampler.Price()
+}
+
 // patience is the steps for which the preferred engine is waited for, once another is ready that has this price.
 // The number of samples must play no part, so it allows for many where they are cheap, and for fewer where they are dear.
 func (t terms) patience(price float64) float64 {
@@ -89,7 +99,7 @@ func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
 			offer := p.offerTo(g, m, &e.News)
 			offer.Question, offer.Relax = t.question, c.relax(ctx)
 			if e.sampler, err = o.take(ctx, offer); err == nil && !o.preferred {
-				e.price = e.sampler.Price()
+				e.price = t.price(e.sampler)
 			}
 			return err
 		})
@@ -167,9 +177,15 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 	case c.ready == nil:
 		return true
 	case !e.preferred:
+		if most := c.ready.rivalSteps; most > 0 && !c.counting() && max(float64(e.Spent()), e.leadPerLiteral*c.literals) > most {
+			return false
+		}
 		return float64(e.Spent()) < rivalDraws*c.ready.price
 	}
 	patience := c.patience(c.ready.price)
+	if c.ready.Tangled {
+		patience = min(patience, wideSteps)
+	}
 	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&
 		(c.question != engine.ForSamples || !e.unlikely(patience))
 }

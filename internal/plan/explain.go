@@ -40,7 +40,7 @@ func (p *Plan) largest(parts []int32) int32 {
 
 const (
 	// explainAfter keeps quick compilations from paying for an explanation that nobody reads.
-	explainAfter = time.Second
+	explainAfter, explainAfterLiteral = time.Second, 5 * time.Microsecond
 	// explainGrace is how long an explanation may go on after a time-out.
 	explainGrace = 250 * time.Millisecond
 )
@@ -58,7 +58,7 @@ func (p *Plan) explaining(ctx context.Context, r *routing, c *contest, work func
 		report, _ := p.report(own, r, p.largest(c.group.parts), c.entrants[0].name)
 		ready <- report
 	}
-	wait := explainAfter
+	wait := explainAfter + time.Duration(c.literals)*explainAfterLiteral
 	if deadline, has := ctx.Deadline(); has {
 		wait = min(wait, time.Until(deadline)/4)
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/engine/couple"
 	"github.com/evenly/evenly/internal/engine/exact"
 	"github.com/evenly/evenly/internal/engine/recursive"
 	"github.com/evenly/evenly/internal/engine/reject"
@@ -20,6 +21,7 @@ const (
 	Recursive Engine = "recursive"
 	Exact     Engine = "exact"
 	Reject    Engine = "reject"
+	Couple    Engine = "couple"
 )
 
 // offers is every engine, in the order in which they are offered a part.
@@ -27,6 +29,7 @@ var offers = []offer{
 	{name: Repair, take: repair.Take},
 	{name: Recursive, take: recursive.Take, forBlackBoxes: true},
 	{name: Exact, take: exact.Take, share: 3, lead: 1 << 23, leastPerLiteral: leastSteps, preferred: true, stage: "compiling"},
+	{name: Couple, take: couple.Take, share: 1, leadPerLiteral: 500, rivalSteps: 1 << 23, stage: "trying to couple"},
 	{name: Reject, take: reject.Take, share: 1, leadPerLiteral: 40, relaxes: true, stage: "trying proposals"},
 }
 
@@ -45,6 +48,9 @@ type offer struct {
 	lead, leadPerLiteral float64
 	// leastPerLiteral is the steps below which it hardly ever finishes.
 	leastPerLiteral float64
+	// rivalSteps, unless it is 0, says that its samples take about linear time, so that once it is ready
+	// no other that can only estimate is worth more steps than these.
+	rivalSteps float64
 	// preferred says that its answers are exact and its samples cheap, so it is waited for after another is ready.
 	preferred bool
 	// relaxes says that it plans relaxations with the others, and so is not among them.

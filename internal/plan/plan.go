@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/evenly/evenly/internal/colouring"
 	"github.com/evenly/evenly/internal/conflict"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/rules"
@@ -56,7 +57,7 @@ type Plan struct {
 	counts   memo[budget, outcome]
 	attempts memo[attemptKey, outcome]
 	core     lazy[string]
-	colours  lazy[int]
+	colours  lazy[colouring.Needs]
 }
 
 // New simplifies a problem, which must not change afterwards.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,7 @@ type Report struct {
 	Certified              bool
 	Shortfall              float64
 	Blame                  []Culprit
-	Colors                 int
+	Colors, FewestColors   int
 	Findings, Advice       []string
 }
 
@@ -97,9 +98,13 @@ func (p *Plan) diagnose(ctx context.Context, g *group, network *csp.Network, obs
 		}
 	}
 	if colouring.Is(network.Problem) && network.SpeltLiterals() == network.NumLiterals() {
-		report.Colors, err = p.leastColours(ctx)
+		needs, err := p.leastColours(ctx)
+		if err != nil {
+			return err
+		}
+		report.Colors, report.FewestColors = needs.Repair, cmp.Or(needs.Couple, needs.Repair)
 	}
-	return err
+	return nil
 }
 
 // violation is NaN if it is unknown.
@@ -121,19 +126,15 @@ func neighbours(network *csp.Network, c int32) int {
 }
 
 // leastColours is for the whole problem, since that is what the user would change. It is 0 if that is not a colouring.
-func (p *Plan) leastColours(ctx context.Context) (int, error) {
-	least, err := p.colours.get(ctx, func() (*int, error) {
+func (p *Plan) leastColours(ctx context.Context) (*colouring.Needs, error) {
+	return p.colours.get(ctx, func() (*colouring.Needs, error) {
 		all, err := p.simple.Extract(ctx, upTo(len(p.simple.Parts)))
 		if err != nil || !colouring.Is(all.Problem) || all.Problem.SpeltLiterals() > mostSpelt+all.Problem.NumLiterals() {
-			return new(0), err
+			return new(colouring.Needs), err
 		}
-		least, err := colouring.Least(ctx, all.Problem)
-		return &least, err
+		needs, err := colouring.Least(ctx, all.Problem)
+		return &needs, err
 	})
-	if err != nil {
-		return 0, err
-	}
-	return *least, nil
 }
 
 func (p *Plan) reason(r *routing, part int32, with Engine) string {
@@ -179,6 +180,7 @@ func (p *Plan) advice(report *Report, part int32) (advice []string) {
 	add(forced && (!fitsRepair || size.Hidden > 0), "Other engines may take this part: leave the choice of engine to evenly.")
 	add(!fitsRepair && p.Engine == Exact, "Another engine may be quicker: leave the choice of engine to evenly.")
 	add(!fitsRepair && report.Engine == Exact, "If it does not finish, allow more time or memory, or give values that split the part into smaller ones.")
+	add(report.FewestColors < report.Colors, "With %d colours the couple engine takes the whole problem.", report.FewestColors)
 	add(report.Colors > 0, "With %d colours the repair engine takes the whole problem.", report.Colors)
 	// Only a near miss is worth telling: nobody can make "exactly half" fail rarely.
 	const nearMiss = 4

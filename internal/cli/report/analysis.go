@@ -86,7 +86,7 @@ func (a Analysis) condition(p *page) {
 	}
 	p.paragraph("  ", "He, Wang and Yin prove that sampling is fast when constraints rarely fail and rarely overlap: when k·p·q²·Δ⁵ is tiny. %s", verdict)
 	p.paragraph("  ", "evenly does not need it. Its fast engines, repair and recursive, need only a certificate: "+
-		"a check of the same idea on the constraints at hand. The other engines need none, but can take exponential time.")
+		"a check of the same idea on the constraints at hand. Nor does couple need that, only a trial run that settles. The other engines can take exponential time.")
 }
 
 func (a Analysis) plan(p *page) {

@@ -55,6 +55,7 @@ type partJSON struct {
 	Certified     bool          `json:"certified"`
 	Shortfall     number        `json:"shortfall,omitempty"`
 	Colors        int           `json:"colors_needed,omitempty"`
+	FewestColors  int           `json:"fewest_colors,omitempty"`
 	Blame         []culpritJSON `json:"blame"`
 	Advice        []text        `json:"advice"`
 	Findings      []text        `json:"findings,omitempty"`
@@ -63,7 +64,7 @@ type partJSON struct {
 func part(p evenly.Part) partJSON {
 	return partJSON{
 		p.Number, p.Variables, p.Constraints, text(p.FirstVariable), text(p.Engine), text(p.Reason), p.Certified,
-		number(p.Shortfall), p.Colors, each(p.Blame, culprit), texts(p.Advice), texts(p.Findings),
+		number(p.Shortfall), p.Colors, p.FewestColors, each(p.Blame, culprit), texts(p.Advice), texts(p.Findings),
 	}
 }
 

@@ -48,7 +48,7 @@ func auditDraws(t *testing.T, p *csp.Problem, sampler engine.WorkerMaker, draws 
 const leastDraws = 128
 
 func (e Engine) testBanded(t *testing.T) {
-	for _, f := range families() {
+	for _, f := range e.families() {
 		if !f.denseOnly {
 			t.Run(f.name, func(t *testing.T) {
 				p := f.banded(e.Takes, 300)

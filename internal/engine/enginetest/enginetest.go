@@ -9,6 +9,7 @@ import (
 	"context"
 	"math/big"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -35,6 +36,10 @@ type Engine struct {
 	Takes   Reach
 	// Local demands an engine.LocalSampler.
 	Local bool
+	// Estimates demands an engine.Estimator, as Local does.
+	Estimates bool
+	// Beyond names the families that the engine cannot take, however sparse they are.
+	Beyond []string
 	// Count, if not nil, gives the exact weight of the solutions.
 	Count func(engine.Sampler) *big.Rat
 	// Effort scales the draws on small problems and for counts; 0 means 1.
@@ -53,7 +58,7 @@ func Run(t *testing.T, e Engine) {
 	t.Run("banded", e.testBanded)
 	t.Run("random", e.testRandom)
 	t.Run("chains", e.testChains)
-	if e.Local {
+	if e.Local || e.Estimates {
 		t.Run("coverage", e.testCoverage)
 		t.Run("links", e.testLinks)
 	}
@@ -68,6 +73,10 @@ func RunEstimating(t *testing.T, e Engine) {
 	t.Run("lanes", e.testLanes)
 	t.Run("coverage", e.testCoverage)
 	t.Run("links", e.testLinks)
+}
+
+func (e Engine) families() []family {
+	return slices.DeleteFunc(families(), func(f family) bool { return slices.Contains(e.Beyond, f.name) })
 }
 
 func (e Engine) mustPrepare(t *testing.T, p *csp.Problem) engine.Sampler {

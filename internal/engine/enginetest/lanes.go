@@ -14,7 +14,7 @@ import (
 )
 
 func (e Engine) testLanes(t *testing.T) {
-	for _, f := range families() {
+	for _, f := range e.families() {
 		if f.name == "clauses" || f.name == "forbidden tuples" {
 			t.Run("independent "+f.name, func(t *testing.T) { e.testIndependence(t, f.small(e.Takes)) })
 		}

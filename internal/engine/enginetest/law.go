@@ -72,7 +72,7 @@ func fit(t *testing.T, what string, seen, prob []float64, tests int) {
 
 // testSmall runs every family. The engine may refuse a dense problem that is outside its reach, but not get it wrong.
 func (e Engine) testSmall(t *testing.T) {
-	for _, f := range families() {
+	for _, f := range e.families() {
 		t.Run(f.name, func(t *testing.T) {
 			if f.denseOnly && e.Takes != Dense {
 				p := f.small(Dense)

@@ -1,0 +1,227 @@
+package couple
+
+import (
+	"math/bits"
+
+	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/lanes"
+	"github.com/evenly/evenly/internal/meter"
+)
+
+// sliced is the model of a problem whose variables all have two values. A chain draws a whole block.
+type sliced struct {
+	*csp.Problem
+	// These list, for each literal, what its being false may break: clauses of two literals, by their other one,
+	// longer clauses, and the other constraints.
+	partners, clauses, others lists
+	diagrams                  []*csp.Diagram // by constraint, for those that are not counts
+	fair                      bool
+	cost                      int
+}
+
+// newSliced returns nil if a variable has other than two values, or a constraint has no thin diagram.
+func newSliced(p *csp.Problem, m *meter.Meter) model {
+	s := &sliced{Problem: p, fair: true, cost: p.NumVars()}
+	for v := range int32(p.NumVars()) {
+		if p.Domain(v).Size() != 2 {
+			return nil
+		}
+		if !p.Domain(v).Uniform {
+			s.fair, s.cost = false, s.cost+6
+		}
+	}
+	diagrams := newDiagrams(p, m)
+	for c := range int32(p.NumConstraints()) {
+		width := len(p.Scope(c))
+		switch _, counts := p.Rule(c).(kinds.Count); {
+		case p.IsClause(c):
+			s.cost += width * max(width-1, 1) / 2
+		case counts:
+			s.cost += width * (width + 6)
+		default:
+			if s.diagrams == nil {
+				s.diagrams = make([]*csp.Diagram, p.NumConstraints())
+			}
+			if s.diagrams[c] = diagrams.of(c); s.diagrams[c] == nil {
+				return nil
+			}
+			s.cost += width * (4*width + s.diagrams[c].NumEdges())
+		}
+	}
+	m.Spend(4 * p.NumLiterals())
+	s.partners, s.clauses, s.others = newLists(2*p.NumVars(), s.eachPartner), newLists(2*p.NumVars(), s.eachClause), newLists(2*p.NumVars(), s.eachOther)
+	return s
+}
+
+func (s *sliced) eachPartner(add func(list, item int32)) {
+	for c := range int32(s.NumConstraints()) {
+		if scope := s.Scope(c); len(scope) == 2 && s.IsClause(c) {
+			add(int32(scope[0]), int32(scope[1]))
+			add(int32(scope[1]), int32(scope[0]))
+		}
+	}
+}
+
+func (s *sliced) eachClause(add func(list, item int32)) {
+	for c := range int32(s.NumConstraints()) {
+		if scope := s.Scope(c); len(scope) != 2 && s.IsClause(c) {
+			for _, lit := range scope {
+				add(int32(lit), c)
+			}
+		}
+	}
+}
+
+func (s *sliced) eachOther(add func(list, item int32)) {
+	for c := range int32(s.NumConstraints()) {
+		if s.IsClause(c) {
+			continue
+		}
+		rule, counts := s.Rule(c).(kinds.Count)
+		for _, lit := range s.Scope(c) {
+			if add(int32(lit), c); !counts || int(rule.Max) < len(s.Scope(c)) {
+				add(int32(lit.Not()), c)
+			}
+		}
+	}
+}
+
+func (s *sliced) lanes() int { return block.Lanes }
+func (s *sliced) steps() int { return s.cost }
+
+func (s *sliced) newChain() chain {
+	return &slicedChain{sliced: s, can: hugepage.Zeros[uint64](2 * s.NumVars())}
+}
+
+type slicedChain struct {
+	*sliced
+	// can has, for each literal, the lanes in which it may be true.
+	can     []uint64
+	scratch [2][]uint64
+}
+
+func (c *slicedChain) open() {
+	for lit := range c.can {
+		if c.can[lit] = ^uint64(0); !c.fair && c.Domain(int32(lit >> 1)).Prob[1-lit&1] == 0 {
+			c.can[lit] = 0
+		}
+	}
+}
+
+// sweep gives each variable a drawn value if that is allowed, and otherwise the other. What it draws does not depend on the sets,
+// so one stream serves.
+func (c *slicedChain) sweep(seed coin.Seed, _ bool) {
+	rng, can := seed.Stream(), c.can
+	onlyPartners := len(c.clauses.items)+len(c.others.items) == 0
+	for v := range int32(len(can) / 2) {
+		var drawn uint64
+		if c.fair || c.Domain(v).Uniform {
+			drawn = rng.Uint64()
+		} else if prob := c.Domain(v).Prob; prob[0] > 0 && prob[1] > 0 {
+			drawn = block.DrawBiased(prob, &rng)
+		} else {
+			continue
+		}
+		yes, no := csp.Pos(v), csp.Neg(v)
+		mayBeYes, mayBeNo := can[yes], can[no]
+		maybeYes, surelyYes := neededByPartners(can, c.partners.of(int32(yes)))
+		maybeNo, surelyNo := neededByPartners(can, c.partners.of(int32(no)))
+		if !onlyPartners {
+			maybeYes, surelyYes = c.needed(yes, maybeYes, surelyYes)
+			maybeNo, surelyNo = c.needed(no, maybeNo, surelyNo)
+		}
+		// A solution has a value that is needed already. Only where there is none could the set be empty, so that is prevented.
+		can[yes] = (drawn | maybeYes&mayBeYes) &^ surelyNo
+		can[no] = (^drawn|maybeNo&mayBeNo)&^surelyYes | ^can[yes]
+	}
+}
+
+// neededByPartners gives the lanes in which some of the literals may be false, and those in which some surely is.
+func neededByPartners(can []uint64, partners []int32) (maybe, surely uint64) {
+	for _, lit := range partners {
+		maybe, surely = maybe|can[lit^1], surely|^can[lit]
+	}
+	return maybe, surely
+}
+
+// needed adds the lanes in which a wider constraint may fail, or surely does, if the literal is false. It overwrites its set.
+func (c *slicedChain) needed(lit csp.Lit, maybe, surely uint64) (uint64, uint64) {
+	can := c.can
+	can[lit], can[lit.Not()] = 0, ^uint64(0)
+	lits, ends := c.Flat()
+	for _, clause := range c.clauses.of(int32(lit)) {
+		mayFail, mayHold := ^uint64(0), uint64(0)
+		for _, other := range lits[ends[clause]:ends[clause+1]] {
+			mayFail, mayHold = mayFail&can[other^1], mayHold|can[other]
+		}
+		maybe, surely = maybe|mayFail, surely|^mayHold
+	}
+	for _, other := range c.others.of(int32(lit)) {
+		var mayFail, mayHold uint64
+		if rule, counts := c.Rule(other).(kinds.Count); counts {
+			mayFail, mayHold = c.count(rule, c.Scope(other))
+		} else {
+			mayFail, mayHold = c.walk(c.diagrams[other], c.Scope(other))
+		}
+		maybe, surely = maybe|mayFail, surely|^mayHold
+	}
+	return maybe, surely
+}
+
+// count compares the bounds with the literals that may be true, and with those that surely are.
+func (c *slicedChain) count(rule kinds.Count, scope []csp.Lit) (mayFail, mayHold uint64) {
+	possible, certain := c.scratch[0][:0], c.scratch[1][:0]
+	for _, lit := range scope {
+		possible, certain = append(possible, c.can[lit]), append(certain, ^c.can[lit^1])
+	}
+	c.scratch = [2][]uint64{possible, certain}
+	mayFail, mayHold = ^atLeast(certain, rule.Min), atLeast(possible, rule.Min)
+	if int(rule.Max) < len(scope) {
+		mayFail, mayHold = mayFail|atLeast(possible, rule.Max+1), mayHold&^atLeast(certain, rule.Max+1)
+	}
+	return mayFail, mayHold
+}
+
+func atLeast(truths []uint64, least int32) (enough uint64) {
+	if least < 8 {
+		enough, _ = lanes.FewTrue(truths, least)
+	} else {
+		enough, _ = lanes.CountWithin(truths, kinds.Count{Min: least, Max: kinds.Unbounded})
+	}
+	return enough
+}
+
+// walk sends each lane down every edge that its sets allow. The two verdicts, which are negative, take the first two places.
+func (c *slicedChain) walk(d *csp.Diagram, scope []csp.Lit) (mayFail, mayHold uint64) {
+	at, next := append(c.scratch[0][:0], 0, 0, 0), c.scratch[1]
+	at[d.Root+2] = ^uint64(0)
+	for position, lit := range scope {
+		next = append(next[:0], at[0], at[1])
+		if position+1 < len(scope) {
+			next = append(next, make([]uint64, len(d.Next[position+1])/2)...)
+		}
+		for edge, target := range d.Next[position] {
+			next[target+2] |= at[edge>>1+2] & c.can[lit^csp.Lit(^edge&1)]
+		}
+		at, next = next, at
+	}
+	c.scratch = [2][]uint64{at, next}
+	return at[0], at[1]
+}
+
+func (c *slicedChain) unsettled(lanes uint64) (open int) {
+	for can := c.can; len(can) >= 2; can = can[2:] {
+		open += bits.OnesCount64(can[0] & can[1] & lanes)
+	}
+	return open
+}
+
+func (c *slicedChain) write(b *block.Block, _ uint64) {
+	for v := range b.Planes {
+		b.Planes[v] = c.can[2*v]
+	}
+}
