@@ -89,6 +89,17 @@ func ExampleProblem_Weigh() {
 	// Output: the grass is wet with probability 0.28
 }
 
+// Each of the two neighbours is taken with an activity of 3, and never both.
+func ExampleProblem_MultiplyWeights() {
+	ctx := context.Background()
+	var p evenly.Problem
+	left, right := p.Bool("left"), p.Bool("right")
+	p.Clause(left.False(), right.False())
+	p.MultiplyWeights(3, left.True(), right.True())
+	fmt.Println(must(must(p.Prepare(ctx, evenly.Options{})).Count(ctx, evenly.CountOptions{})))
+	// Output: 7
+}
+
 func ExampleProblem_Allow() {
 	ctx := context.Background()
 	var p evenly.Problem

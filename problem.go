@@ -103,24 +103,75 @@ func (p *Problem) Weigh(v Var, weights ...float64) {
 }
 
 func (p *Problem) weigh(v Var, weights []float64) error {
-	if err := p.owns(v); err != nil {
+	if err := p.weighable(v); err != nil {
 		return err
-	}
-	if p.weightsFinal[v.index] {
-		return fmt.Errorf("variable %s must be weighed before a rule with a Violation is put on it", v)
 	}
 	exact := make([]*big.Rat, len(weights))
 	for value, weight := range weights {
 		if math.IsNaN(weight) || math.IsInf(weight, 0) {
 			return fmt.Errorf("variable %s has the weight %g, which is not a finite number", v, weight)
 		}
-		exact[value], _ = new(big.Rat).SetString(strconv.FormatFloat(weight, 'g', -1, 64))
+		exact[value] = shortestDecimal(weight)
 	}
 	if err := p.csp.SetWeights(v.index, exact); err != nil {
 		return err
 	}
 	if slices.Max(weights) == 0 {
 		return fmt.Errorf("every value of variable %s has weight 0", v)
+	}
+	return nil
+}
+
+func shortestDecimal(finite float64) *big.Rat {
+	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(finite, 'g', -1, 64))
+	return exact
+}
+
+// MultiplyWeights multiplies, for each literal, the weight of every value that makes it true. So it sets an activity or a bias
+// on top of any weights from a file or from [Problem.Weigh], and the factor is taken as a weight is there.
+// A variable outside the projection has no weight that counts, which is [ErrHidden].
+func (p *Problem) MultiplyWeights(factor float64, lits ...Lit) {
+	p.weighted = true
+	if err := p.multiplyWeights(factor, lits); err != nil {
+		p.fail(usage("weights: %w", err))
+	}
+}
+
+func (p *Problem) multiplyWeights(factor float64, lits []Lit) (err error) {
+	if !(factor >= 0) || math.IsInf(factor, 0) {
+		return fmt.Errorf("the factor is %g, but must be finite and not negative", factor)
+	}
+	// Like variables come in runs, and each run needs its new domain once.
+	var before, after *csp.Domain
+	var truths, earlier []bool
+	for _, lit := range lits {
+		v := lit.variable
+		if err := p.weighable(v); err != nil {
+			return err
+		}
+		if p.csp.Role(v.index) == csp.Hidden {
+			return fmt.Errorf("variable %s is %w, so its weight would not count", v, ErrHidden)
+		}
+		if truths, err = lit.truths(truths[:0], &p.csp.Variables); err != nil {
+			return err
+		}
+		if d := v.domain(); d != before || !slices.Equal(truths, earlier) {
+			before, after, earlier = d, p.csp.Multiplied(d, truths, shortestDecimal(factor)), append(earlier[:0], truths...)
+			if slices.Max(after.Prob) == 0 {
+				return fmt.Errorf("every value of variable %s has weight 0", v)
+			}
+		}
+		p.csp.SetDomain(v.index, after)
+	}
+	return nil
+}
+
+func (p *Problem) weighable(v Var) error {
+	if err := p.owns(v); err != nil {
+		return err
+	}
+	if p.weightsFinal[v.index] {
+		return fmt.Errorf("variable %s must be weighed before a rule with a Violation is put on it", v)
 	}
 	return nil
 }

@@ -18,6 +18,7 @@ type problemFlags struct {
 	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, UVL, FeatureIDE XML, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
 
 	Given            list    `group:"problem" placeholder:"VALUES" help:"Keep only the solutions with these values, such as -3,7 or Radio,x[2]=5."`
+	Weight           list    `group:"problem" placeholder:"VALUES:W" help:"Multiply the weight of these values by W, such as x=5:3, x=0..15:3 or, for true, 1-100:0.5."`
 	Project          list    `group:"problem" placeholder:"VARS" help:"Count each assignment of these variables once, such as 1-10 or x[], in place of the file's projection."`
 	Concrete         bool    `group:"problem" help:"In a feature model, project on the features that are not abstract."`
 	IgnoreUnused     bool    `group:"problem" help:"Leave out the variables that the file puts in no constraint, as XCSP3 solvers do."`
@@ -63,10 +64,24 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 	if err != nil {
 		return nil, err
 	}
-	if f.given, err = parseGiven(problem, f.Given); err != nil { // first, so that x[] names hidden elements too
+	if f.given, err = parseLiterals("--given", problem, f.Given); err != nil { // first, so that x[] names hidden elements too
 		return nil, err
 	}
-	return problem, f.hide(s, problem)
+	if err := f.hide(s, problem); err != nil {
+		return nil, err
+	}
+	return problem, f.weigh(problem)
+}
+
+// weigh applies --weight. It comes after hiding, since a hidden variable's weight would be lost without a word.
+func (f *problemFlags) weigh(problem *evenly.Problem) error {
+	weights, err := parseWeights(problem, f.Weight)
+	for _, weight := range weights {
+		if problem.MultiplyWeights(weight.factor, weight.lits...); problem.Err() != nil {
+			return f.adviseOnHidden(fmt.Errorf("--weight: %w", problem.Err()))
+		}
+	}
+	return err
 }
 
 // hide applies --project, --concrete and --ignore-unused.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,9 +16,41 @@ func parseVars(flag string, problem *evenly.Problem, words list) ([]evenly.Var, 
 	return parseList(flag, words, func(item string) ([]evenly.Var, error) { return lookUp(problem, item) })
 }
 
-// parseGiven finds the values of --given.
-func parseGiven(problem *evenly.Problem, words list) ([]evenly.Lit, error) {
-	return parseList("--given", words, func(item string) ([]evenly.Lit, error) { return literals(problem, item) })
+// parseLiterals finds the values that a flag names.
+func parseLiterals(flag string, problem *evenly.Problem, words list) ([]evenly.Lit, error) {
+	return parseList(flag, words, func(item string) ([]evenly.Lit, error) { return literals(problem, item) })
+}
+
+// weight is a factor for the values that make some literals true.
+type weight struct {
+	lits   []evenly.Lit
+	factor float64
+}
+
+// parseWeights reads the items of --weight: values as for --given, a colon and a factor.
+func parseWeights(problem *evenly.Problem, words list) ([]weight, error) {
+	var weights []weight
+	for _, word := range words {
+		var named []string
+		for _, piece := range splitOutsideBrackets(word) {
+			// A name may hold a colon, so only a number after the last one ends an item.
+			colon := strings.LastIndexByte(piece, ':')
+			factor, err := strconv.ParseFloat(strings.TrimSpace(piece[colon+1:]), 64)
+			if colon < 0 || err != nil {
+				named = append(named, piece)
+				continue
+			}
+			lits, err := parseLiterals("--weight", problem, list{strings.Join(append(named, piece[:colon]), ",")})
+			if err != nil {
+				return nil, err
+			}
+			weights, named = append(weights, weight{lits, factor}), nil
+		}
+		if named != nil {
+			return nil, usageErrorf("--weight: expected values, a colon and a decimal number, as in x=5:3 or 7:0.5, but got %q", word)
+		}
+	}
+	return weights, nil
 }
 
 // mostPieces is one more than the commas, outside brackets, that a name may hold.
@@ -121,7 +154,7 @@ func array(problem *evenly.Problem, item string) (elements []evenly.Var) {
 	return elements
 }
 
-// literals reads VARS (true), -VARS (false), VARS=VALUE or VARS!=VALUE.
+// literals reads VARS (true), -VARS (false), VARS=VALUE or VARS!=VALUE, where a value may be a range such as 0..15.
 // A name may itself hold a minus or an equals sign, so each reading is tried in that order.
 func literals(problem *evenly.Problem, item string) ([]evenly.Lit, error) {
 	vars, err := lookUp(problem, item)
@@ -157,13 +190,32 @@ func truths(vars []evenly.Var, truth string) ([]evenly.Lit, error) {
 func values(vars []evenly.Var, label string, unequal bool) ([]evenly.Lit, error) {
 	lits := make([]evenly.Lit, len(vars))
 	for i, v := range vars {
-		value, err := v.Lookup(label)
+		named, err := valuesOf(v, label)
 		if err != nil {
 			return nil, err
 		}
-		if lits[i] = v.Is(value); unequal {
+		if lits[i] = v.Is(named...); unequal {
 			lits[i] = lits[i].Not()
 		}
 	}
 	return lits, nil
+}
+
+// valuesOf finds the value with a label, or else the values in a range.
+func valuesOf(v evenly.Var, label string) ([]int, error) {
+	value, err := v.Lookup(label)
+	if err == nil {
+		return []int{value}, nil
+	}
+	from, to, _ := strings.Cut(label, "..")
+	low, badLow := strconv.Atoi(from)
+	high, badHigh := strconv.Atoi(to)
+	all := v.Values()
+	if symbolic := v.Label(all[0]) != strconv.Itoa(all[0]); symbolic || badLow != nil || badHigh != nil {
+		return nil, err
+	}
+	if all = slices.DeleteFunc(all, func(value int) bool { return value < low || value > high }); len(all) == 0 {
+		return nil, fmt.Errorf("variable %s has no value from %d to %d", v.Name(), low, high)
+	}
+	return all, nil
 }

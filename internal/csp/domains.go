@@ -92,6 +92,17 @@ func (p *Problem) Reweighted(d *Domain, weights []*big.Rat) *Domain {
 	})
 }
 
+// Multiplied is the shared domain in which the chosen values weigh a factor more than in d.
+func (p *Problem) Multiplied(d *Domain, chosen []bool, factor *big.Rat) *Domain {
+	weights := make([]*big.Rat, d.Size())
+	for value := range weights {
+		if weights[value] = d.Weight(int32(value)); chosen[value] {
+			weights[value] = new(big.Rat).Mul(weights[value], factor)
+		}
+	}
+	return p.Reweighted(d, weights)
+}
+
 // narrowing is a domain and the values that it keeps, a byte each.
 type narrowing struct {
 	domain *Domain
