@@ -64,7 +64,7 @@ func (p *Problem) scope(lits []Lit) (scope []csp.Lit, twoValued bool, err error)
 }
 
 // Xor demands that an odd number of the literals are true. Each must pick one of its variable's two values.
-// Only the exact engine takes it.
+// The local lemma engines do not take it.
 func (p *Problem) Xor(lits ...Lit) {
 	scope, twoValued, err := p.scope(lits)
 	if twoValued {

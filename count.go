@@ -13,6 +13,7 @@ type CountOptions struct {
 	Seed uint64
 	// An estimate is within a factor 1+Epsilon of the truth, and its interval holds the truth,
 	// with probability at least 1-Delta. 0 means 0.1 and 0.05.
+	// With an Epsilon of 0, a part that has no certificate is given about half a minute to compile before it is estimated.
 	Epsilon, Delta float64
 }
 
@@ -37,7 +38,7 @@ func (c *Count) String() string {
 }
 
 // Count counts the solutions that have the given values, whose weights are included, as is a file's multiplier.
-// It counts a part exactly where that is cheap and the engine is Auto, and wherever the engine is Exact; the rest it estimates.
+// With Auto it counts a part exactly where that is cheap, and estimates the rest. With Exact it never estimates.
 func (p *Prepared) Count(ctx context.Context, options CountOptions) (*Count, error) {
 	accuracy, err := newAccuracy(options.Seed, options.Epsilon, 0.1, options.Delta)
 	if err != nil {

@@ -7,6 +7,7 @@ type MarginalOptions struct {
 	Seed uint64
 	// Each estimate on its own is within a factor 1+Epsilon of the truth, and its interval holds the truth,
 	// with probability at least 1-Delta. 0 means 0.02 and 0.05.
+	// With an Epsilon of 0, a part that has no certificate is given about half a minute to compile before it is estimated.
 	Epsilon, Delta float64
 	// Only, unless it is empty, has the variables to ask about.
 	Only []Var
@@ -43,7 +44,7 @@ type ValueProbability struct {
 }
 
 // Marginals finds the probability of every value of the shown variables.
-// It computes them where that is cheap and the engine is Auto, and wherever the engine is Exact; the rest it estimates.
+// With Auto it computes them where that is cheap, and estimates the rest. With Exact it never estimates.
 func (p *Prepared) Marginals(ctx context.Context, options MarginalOptions) (*Marginals, error) {
 	accuracy, err := newAccuracy(options.Seed, options.Epsilon, 0.02, options.Delta)
 	if err != nil {

@@ -44,10 +44,6 @@ func TestWrongUseInBuildingIsNamed(t *testing.T) {
 		"lists variable flag twice": func(p *evenly.Problem, flag, _ evenly.Var) {
 			p.Require(&evenly.Rule{Holds: always}, flag, flag)
 		},
-		"so it needs an oracle": func(p *evenly.Problem, _, _ evenly.Var) {
-			wide, _ := bools(p, 17)
-			p.Require(&evenly.Rule{Holds: always}, wide...)
-		},
 		`"shaky": its function Holds panicked: oops`: func(p *evenly.Problem, flag, _ evenly.Var) {
 			p.Require(&evenly.Rule{Name: "shaky", Holds: func([]int) bool { panic("oops") }}, flag)
 		},

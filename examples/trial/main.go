@@ -1,4 +1,4 @@
-// Trial assigns 100,000 subjects to two arms at random, so that every clinic and every cohort stays balanced.
+// Trial assigns 100 clinics to two equal arms at random, so that the arms are alike in eight measured covariates.
 // Each balanced assignment is equally likely, which a randomisation test relies on.
 package main
 
@@ -8,17 +8,66 @@ import (
 	"io"
 	"log"
 	"math"
+	"math/rand/v2"
 	"os"
 
 	"github.com/evenly/evenly"
-	"github.com/evenly/evenly/examples/internal/demo"
 )
 
 const (
-	subjects    = 100_000
-	groupSize   = 40
-	least, most = 12, 28 // of a group are treated
+	clinics = 100
+	// tolerance is the most that the arms' means of a covariate may differ by, in standard deviations.
+	tolerance = 0.2
+	// scale turns measurements with two decimals into the whole numbers that Linear takes.
+	scale = 100
 )
+
+// covariate is one measurement of each clinic.
+type covariate []float64
+
+// measure makes up data on mean age, blood pressure, share of smokers and so on. A study would read a file.
+func measure() (all []covariate) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, law := range [][2]float64{{52, 6}, {134, 9}, {19, 5}, {27.5, 2}, {7.4, 0.6}, {5.2, 0.5}, {31, 8}, {12, 3}} {
+		z := make(covariate, clinics)
+		for i := range z {
+			z[i] = math.Round(scale*(law[0]+law[1]*rng.NormFloat64())) / scale
+		}
+		all = append(all, z)
+	}
+	return all
+}
+
+func (z covariate) moments() (mean, deviation float64) {
+	for _, value := range z {
+		mean += value / clinics
+	}
+	for _, value := range z {
+		deviation += (value - mean) * (value - mean) / (clinics - 1)
+	}
+	return mean, math.Sqrt(deviation)
+}
+
+// balance bounds the treated arm's total. With equal arms, that bounds the difference between their means.
+func (z covariate) balance(p *evenly.Problem, treated []evenly.Lit) {
+	var terms []evenly.Term
+	for i, lit := range treated {
+		terms = append(terms, lit.Times(int(math.Round(scale*z[i]))))
+	}
+	mean, deviation := z.moments()
+	middle, slack := scale*mean*clinics/2, scale*tolerance*deviation*clinics/4
+	p.Linear(int(math.Ceil(middle-slack)), int(math.Floor(middle+slack)), terms...)
+}
+
+// gap is the difference between the arms' means, in standard deviations.
+func (z covariate) gap(arms []int) float64 {
+	difference := 0.0
+	for i, arm := range arms {
+		difference += float64(2*arm-1) * z[i] / (clinics / 2)
+	}
+	_, deviation := z.moments()
+	return math.Abs(difference) / deviation
+}
 
 func main() {
 	if err := run(context.Background(), os.Stdout); err != nil {
@@ -28,13 +77,13 @@ func main() {
 
 func run(ctx context.Context, w io.Writer) error {
 	var p evenly.Problem
-	treated := make([]evenly.Lit, subjects)
+	covariates, treated := measure(), make([]evenly.Lit, clinics)
 	for i := range treated {
-		treated[i] = p.Bool("").True()
+		treated[i] = p.Bool(fmt.Sprint("clinic", i+1)).True()
 	}
-	groups := demo.Groups(treated, groupSize, 2) // each subject has a clinic and a cohort
-	for _, group := range groups {
-		p.Between(least, most, group...)
+	p.Between(clinics/2, clinics/2, treated...)
+	for _, z := range covariates {
+		z.balance(&p, treated)
 	}
 	prepared, err := p.Prepare(ctx, evenly.Options{})
 	if err != nil {
@@ -44,21 +93,19 @@ func run(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		low, high := groupSize, 0
-		for _, group := range groups {
-			count := countTrue(sample, group)
-			low, high = min(low, count), max(high, count)
+		arms, widest := "", 0.0
+		for _, arm := range sample.Values() {
+			arms += "CT"[arm : arm+1]
 		}
-		fmt.Fprintf(w, "%d are treated: from %d to %d in each of %d groups of %d.\n", countTrue(sample, treated), low, high, len(groups), groupSize)
-	}
-	return demo.Rejection(ctx, w, prepared, subjects*math.Log10(2))
-}
-
-func countTrue(sample evenly.Sample, lits []evenly.Lit) (count int) {
-	for _, lit := range lits {
-		if sample.Holds(lit) {
-			count++
+		for _, z := range covariates {
+			widest = max(widest, z.gap(sample.Values()))
 		}
+		fmt.Fprintf(w, "%s\nThe arms differ by at most %.3f standard deviations.\n", arms, widest)
 	}
-	return count
+	count, err := prepared.Count(ctx, evenly.CountOptions{Seed: 1, Epsilon: 0.05})
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(w, "There are about 10^%.1f such assignments.\n", count.Log10)
+	return err
 }

@@ -14,6 +14,9 @@ import (
 // auditSteps is shared by the parts that no local lemma engine takes. It is ample, since on those flip balance is often blind.
 const auditSteps = 3_000_000_000
 
+// besideRejectSteps is for a problem that rejection draws at once. There the tests of balance mostly have power.
+const besideRejectSteps = 1 << 28
+
 // Audit tests samples against the problem with its given values, and against what can be computed within a budget.
 func (p *Plan) Audit(ctx context.Context, source audit.Source) (*audit.Report, error) {
 	problem, err := restrict(p.problem, p.Given)
@@ -67,17 +70,29 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 	}
 	sparse := w.takenParts()
 	dense := slices.Clone(w.refused)
+	steps := int64(auditSteps)
 	for _, g := range w.groups {
-		if g.taken == nil {
-			dense = append(dense, g.parts...)
+		if g.taken != nil {
+			continue
 		}
+		if p.Engine == Auto && !p.small(g.parts[0]) {
+			c, _, err := p.foresee(ctx, g)
+			if err != nil {
+				return options, err
+			} else if c.tangled {
+				continue
+			} else if c.ready != nil && len(w.groups) == 1 {
+				steps = besideRejectSteps
+			}
+		}
+		dense = append(dense, g.parts...)
 	}
 	solved, err := p.tryExact(ctx, w, sparse, engine.ForMarginals, budgetBeside(0))
 	if err != nil {
 		return options, err
 	}
 	for _, q := range []engine.Question{engine.ForMarginals, engine.ForCount} {
-		more, err := p.tryExact(ctx, w, dense, q, budget{auditSteps, auditSteps})
+		more, err := p.tryExact(ctx, w, dense, q, budget{steps, steps})
 		if err != nil {
 			return options, err
 		}

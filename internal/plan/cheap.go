@@ -27,8 +27,7 @@ const (
 	// smallSteps is added for each literal of a small part, so that their number does not matter.
 	smallSteps = 3000
 	// leastSteps for each literal: below it a compilation hardly ever finishes, and is not begun.
-	leastSteps  = 2000
-	narrowWidth = 40
+	leastSteps = 2000
 )
 
 // budgetBeside is for an estimate that would take about that many steps. Where the exact engine is likely to finish
@@ -106,28 +105,4 @@ func (p *Plan) attempt(ctx context.Context, parts []int32, q engine.Question, st
 	}
 	found, err := newAnswer(ctx, g, Exact, e.sampler, q)
 	return &outcome{[]*answer{found}}, err
-}
-
-// narrow says that a part is with a local lemma engine, and that a breadth-first sweep of it
-// never has more than narrowWidth variables waiting.
-func (w *whole) narrow(part int32) bool {
-	local := w.groupOf[part].local()
-	if local == nil {
-		return false
-	}
-	network, start := local.Network(), w.firstOf[part]
-	seen := map[int32]bool{start: true}
-	for queue := []int32{start}; len(queue) > 0; queue = queue[1:] {
-		for _, use := range network.UsesOf(queue[0]) {
-			for _, lit := range network.Scope(use.Constraint()) {
-				if v := lit.Var(); !seen[v] {
-					seen[v], queue = true, append(queue, v)
-				}
-			}
-			if len(queue) > narrowWidth {
-				return false
-			}
-		}
-	}
-	return true
 }

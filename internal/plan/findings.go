@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/evenly/evenly/internal/engine"
@@ -54,6 +55,9 @@ func (c *contest) addFindings(report *Report) {
 	for _, e := range c.entrants {
 		if finding := c.findingOf(e); finding != "" {
 			report.Findings = append(report.Findings, fmt.Sprintf("%s: %s.", e.name, finding))
+		}
+		if e.preferred && e.sampler != nil {
+			report.Advice = slices.DeleteFunc(report.Advice, func(advice string) bool { return advice == adviceToWait })
 		}
 		if len(e.Suspects) > 0 && e.sampler == nil && report.Colors == 0 && e.Suspects[0].Passes < 0.25 {
 			origin := c.group.Origin(e.Suspects[0].Constraint)

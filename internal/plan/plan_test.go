@@ -124,3 +124,22 @@ func TestALazyValueOutlivesOneCallersFailure(t *testing.T) {
 		}
 	}
 }
+
+func TestATreeIsNotTangled(t *testing.T) {
+	const vars, width = 9001, 10
+	tree := generate.Must(generate.Uniform{Vars: vars, Width: width, Clauses: 1}).Derive()
+	for parent, child := int32(0), int32(1); child < vars; parent++ {
+		clause := []csp.Lit{csp.Pos(parent)}
+		for ; len(clause) < width; child++ {
+			clause = append(clause, csp.Pos(child))
+		}
+		tree.AddClause(clause)
+	}
+	for want, problem := range map[bool]*csp.Problem{false: tree, true: generate.Must(generate.Regular{Vars: vars - 1, Width: width, Degree: 2})} {
+		p, _ := newPlan(t, problem)
+		w, err := p.routed(t.Context())
+		if check(t, err); w.narrow(0) || w.tangled(0) != want {
+			t.Errorf("narrow is %v and tangled %v, want false and %v", w.narrow(0), w.tangled(0), want)
+		}
+	}
+}

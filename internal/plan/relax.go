@@ -37,9 +37,7 @@ func (c *contest) relax(ctx context.Context) func(*csp.Problem, *meter.Meter) (e
 		}
 		p.outer = nil
 		w := p.whole.known()
-		c.tangled = c.tangled || slices.ContainsFunc(w.takenParts(), func(part int32) bool {
-			return leastSteps*int64(p.simple.Parts[part].Literals) > wideSteps && !w.narrow(part)
-		})
+		c.tangled = c.tangled || slices.ContainsFunc(w.takenParts(), w.tangled)
 		return r, nil
 	}
 }

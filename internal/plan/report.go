@@ -11,6 +11,7 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/colouring"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/repair"
@@ -72,7 +73,7 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 
 // diagnose says how far a part is from the repair engine's reach, and what is to blame.
 func (p *Plan) diagnose(ctx context.Context, g *group, network *csp.Network, obstacle error, report *Report) (err error) {
-	const mostCulprits = 5
+	const mostCulprits, bystanderFactor = 5, 50
 	caps, withOdds := lemma.OnePinCaps(network), true
 	for i, shape := range network.Shapes {
 		if shape.Odds == nil {
@@ -86,7 +87,8 @@ func (p *Plan) diagnose(ctx context.Context, g *group, network *csp.Network, obs
 		origin := g.Origin(network.Stated(c))
 		statement := p.problem.Statement(origin)
 		listed := slices.ContainsFunc(report.Blame, func(other Culprit) bool { return other.Number == statement.Number })
-		if !listed && len(report.Blame) < mostCulprits && caps[network.ShapeIndex(c)] > 0 {
+		bystander := len(report.Blame) > 0 && violation(network, c) < report.Blame[0].Violation/bystanderFactor
+		if !listed && !bystander && len(report.Blame) < mostCulprits && caps[network.ShapeIndex(c)] > 0 {
 			report.Blame = append(report.Blame, Culprit{
 				statement.Number, p.describe(origin), violation(network, c), neighbours(network, c), statement.Line, statement.Name,
 			})
@@ -154,6 +156,8 @@ func (p *Plan) reason(r *routing, part int32, with Engine) string {
 		return fmt.Sprintf("The %s engine was asked for.", p.Engine)
 	case errors.Is(obstacle, errProjected):
 		return "It has both shown and hidden variables, and the local lemma engines would weigh a shown assignment by its extensions."
+	case errors.Is(obstacle, kinds.ErrCrowded):
+		return "It has no certificate: exact numbers of each value, or an all-different with few values to spare, fail too often for the local lemma."
 	case errors.Is(obstacle, rules.ErrNoOdds):
 		return fmt.Sprintf("The local lemma needs each constraint's probability of failing, and one has none: %v.", obstacle)
 	case errors.Is(obstacle, engine.ErrRunaway):
@@ -165,6 +169,8 @@ func (p *Plan) reason(r *routing, part int32, with Engine) string {
 	}
 	return "It has no certificate: its constraints fail too often, or overlap too much, for the local lemma."
 }
+
+const adviceToWait = "If it does not finish, allow more time or memory, or give values that split the part into smaller ones."
 
 func (p *Plan) advice(report *Report, part int32) (advice []string) {
 	add := func(applies bool, format string, args ...any) {
@@ -179,7 +185,7 @@ func (p *Plan) advice(report *Report, part int32) (advice []string) {
 	forced := p.Engine != Auto && p.Engine != Exact
 	add(forced && (!fitsRepair || size.Hidden > 0), "Other engines may take this part: leave the choice of engine to evenly.")
 	add(!fitsRepair && p.Engine == Exact, "Another engine may be quicker: leave the choice of engine to evenly.")
-	add(!fitsRepair && report.Engine == Exact, "If it does not finish, allow more time or memory, or give values that split the part into smaller ones.")
+	add(!fitsRepair && report.Engine == Exact, adviceToWait)
 	add(report.FewestColors < report.Colors, "With %d colours the couple engine takes the whole problem.", report.FewestColors)
 	add(report.Colors > 0, "With %d colours the repair engine takes the whole problem.", report.Colors)
 	// Only a near miss is worth telling: nobody can make "exactly half" fail rarely.

@@ -128,8 +128,11 @@ func describe(p *page, part evenly.Part) {
 		p.line("  Most to blame:")
 	}
 	for _, culprit := range part.Blame {
-		p.paragraph("    - ", "%s fails with chance %s, touches %s",
-			culprit.Cite(), chance(culprit.Violation), Plural(culprit.Neighbours, "other"))
+		fails := ""
+		if !math.IsNaN(culprit.Violation) {
+			fails = "fails with chance " + chance(culprit.Violation) + ", "
+		}
+		p.paragraph("    - ", "%s %stouches %s", culprit.Cite(), fails, Plural(culprit.Neighbours, "other"))
 	}
 	if len(part.Findings) > 0 {
 		p.line("  The other engines:")

@@ -39,6 +39,9 @@ func (r *Cardinality) Holds(values []int32) bool {
 	return true
 }
 
+// ErrCrowded is why a Crowded rule has no odds.
+var ErrCrowded = fmt.Errorf("it is too crowded for the local lemma: %w", rules.ErrNoOdds)
+
 // Crowded says that no local lemma can hold for its pairs or sums: it has too few colours, or two exact numbers.
 func (r *Cardinality) Crowded() bool {
 	const fewPositions = 8 // their pairs cost nothing, and say how far a certificate is
@@ -53,6 +56,9 @@ func (r *Cardinality) Crowded() bool {
 
 // Odds refuses: only its pairs or sums have odds that can be computed.
 func (r *Cardinality) Odds([]*rules.Domain) (rules.Odds, error) {
+	if r.Crowded() {
+		return nil, ErrCrowded
+	}
 	return nil, fmt.Errorf("an all-different or a cardinality on %d variables: %w", len(r.Colours), rules.ErrNoOdds)
 }
 

@@ -30,5 +30,5 @@ func (Parity) Diagram(domains []*rules.Domain, maxEdges int) (*rules.Diagram, er
 
 // Odds refuses: parity fails half the time, which is beyond any local lemma.
 func (Parity) Odds([]*rules.Domain) (rules.Odds, error) {
-	return nil, fmt.Errorf("an XOR constraint is for the exact engine: %w", rules.ErrNoOdds)
+	return nil, fmt.Errorf("an XOR constraint: %w", rules.ErrNoOdds)
 }

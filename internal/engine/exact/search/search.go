@@ -7,6 +7,8 @@
 package search
 
 import (
+	"math"
+
 	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/engine/exact/cache"
@@ -96,7 +98,7 @@ func (s *shared) report() {
 		s.reported = max(s.reported, c.fraction())
 	}
 	s.nextReport = s.meter.Spent() + progressInterval
-	s.Progress(s.reported)
+	s.Progress(max(s.reported, math.SmallestNonzeroFloat64)) // 0 would say that the search has not begun
 }
 
 // makeRoom keeps the cache from filling up, and the whole within the memory allowed.
