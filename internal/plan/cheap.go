@@ -55,7 +55,7 @@ func (p *Plan) tryExact(ctx context.Context, w *whole, parts []int32, q engine.Q
 			if steps >= leastSteps*literals && !w.narrow(batch[0]) {
 				steps = share(shared.wide)
 			}
-			if steps >= leastSteps*literals {
+			if steps >= leastSteps*literals && !w.tangled(batch[0]) {
 				solved[number], err = p.attempts.get(ctx, attemptKey{batch[0], q, steps}, func() (*outcome, error) {
 					return p.attempt(ctx, batch, q, steps)
 				})

@@ -144,7 +144,7 @@ func (u truth) fit(t *testing.T, proposal Proposal, blocks int) (p float64, pass
 	return min(math.Exp(min(atMost, atLeast)), stat.ChiSquareTail(chi, max(cells, 1))), passes
 }
 
-var own = []proposer{(*study).direct, (*study).chains, (*study).relaxations}
+var own = []proposer{(*study).direct, (*study).matrices, (*study).chains, (*study).relaxations}
 
 // traits names the ways in which a proposal draws, so that a test can see that each was tried.
 func traits(name string, proposal Proposal) []string {
@@ -185,7 +185,7 @@ func TestEveryProposalHasItsLawAndMass(t *testing.T) {
 	for _, trait := range []string{
 		"independent draws, with pivots", "tilted independent draws, leaning", "tilted independent draws, with pivots",
 		"a shuffle, with pivots", "a tilted shuffle, leaning", "a tilted shuffle, with pivots", "a shuffle that avoids clashes",
-		"a relaxation, leaning", "a relaxation, with a reservoir", "*deal.order", "*deal.chain", "a chain, leaning",
+		"a relaxation, leaning", "a relaxation, with a reservoir", "*deal.order", "*deal.chain", "a chain, leaning", "a shuffle of a matrix",
 		"*deal.urn", "*deal.table", "deal.pages", "*deal.permutation", "*deal.rows",
 	} {
 		if tried[trait] < enginetest.Scaled(20_000) {

@@ -18,7 +18,7 @@ import (
 // named proposes only the candidates of one name.
 func named(name string) []proposer {
 	return []proposer{func(s *study) []*candidate {
-		return slices.DeleteFunc(slices.Concat(s.direct(), s.chains(), s.relaxations(), s.supports()), func(c *candidate) bool { return c.name != name })
+		return slices.DeleteFunc(slices.Concat(s.direct(), s.matrices(), s.chains(), s.relaxations(), s.supports()), func(c *candidate) bool { return c.name != name })
 	}}
 }
 
