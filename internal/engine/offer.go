@@ -46,6 +46,8 @@ type News struct {
 	Fraction float64
 	// Outlook is about the steps that remain, or 0 if that is not known.
 	Outlook float64
+	// Gaining says that it has no outlook yet, but makes steady headway towards an end that is not far.
+	Gaining bool
 	// Finding, if not nil, gives a sentence for the user, without its full stop.
 	Finding func() string
 	// Suspects are the constraints that stand most in the way, the worst first.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/limit"
@@ -146,13 +147,19 @@ func (c *contest) run(ctx context.Context, steps int64, progress func(stage stri
 func (c *contest) giveTurn(e *entrant) {
 	spent := e.Turn(turnSteps*int64(e.share), cmp.Or(c.memoryLeft(), math.MaxInt64))
 	share := e.share
-	if e.preferred && e.hopeless(longTurn/8) {
+	if e.preferred && (e.hopeless(longTurn/8) || c.overtaken(e)) {
 		share /= 6
 	}
 	c.spent, e.due = c.spent+spent, e.due+float64(spent)/share
 	if c.outer != nil {
 		c.outer.Spend(int(spent))
 	}
+}
+
+// overtaken says that after a fair try it is not half done, while another is gaining.
+func (c *contest) overtaken(e *entrant) bool {
+	return e.Spent() > shortTurn && e.Outlook > float64(e.Spent()) &&
+		slices.ContainsFunc(c.entrants, func(other *entrant) bool { return other.Gaining && !other.Done })
 }
 
 // onlyEndsOne says that the others may go on after an entrant's error. Samples must not depend on the memory limit.

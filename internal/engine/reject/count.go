@@ -3,11 +3,10 @@ package reject
 import (
 	"context"
 	"math"
-	"math/bits"
 	"sync"
 	"sync/atomic"
 
-	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/limit"
 	"github.com/evenly/evenly/internal/parallel"
@@ -69,16 +68,17 @@ func passesFor(radius, delta float64) (int64, error) {
 	return 0, &limit.Error{What: "trials for this accuracy", Limit: mostPasses}
 }
 
-// trialsUntil numbers the blocks of trials, so its answer does not depend on how they are shared among threads.
+// trialsUntil numbers the batches of trials, so its answer does not depend on how they are shared among threads.
 func (s *Sampler) trialsUntil(ctx context.Context, passes int64, request engine.Request) (int64, error) {
-	const taskSteps, mostBlocks = 1 << 18, 1 << 18
-	perTask := int(min(max(taskSteps/(s.price*s.acceptance*block.Lanes), 1), 1<<10))
+	const taskSteps, mostBatches = 1 << 18, 1 << 18
+	workers := []*worker{s.NewWorker().(*worker)}
+	batch := batchOf(workers[0].trials)
+	perTask := int(min(max(taskSteps/(s.price*s.acceptance*float64(batch)), 1), 1<<10))
 	var lock sync.Mutex
-	var workers []*worker
 	var seen atomic.Int64
 	for first, left, rate := 0, passes, s.acceptance; ; {
-		tasks := int(min(float64(left)/rate/block.Lanes*0.9, mostBlocks))/perTask + 1
-		passed, busy := make([]uint64, tasks*perTask), 0
+		tasks := int(min(float64(left)/rate/float64(batch)*0.9, mostBatches))/perTask + 1
+		passed, busy := make([]int, tasks*perTask), 0
 		err := parallel.Each(ctx, request.Threads, tasks, func() parallel.Task {
 			lock.Lock()
 			defer lock.Unlock()
@@ -89,8 +89,10 @@ func (s *Sampler) trialsUntil(ctx context.Context, passes int64, request engine.
 			return func(ctx context.Context, task int) (err error) {
 				found := 0
 				for i := task * perTask; i < (task+1)*perTask && err == nil; i++ {
-					passed[i], err = w.trials.Draw(ctx, w.drawn, request.Seed.Child(uint64(first+i)))
-					found += bits.OnesCount64(passed[i])
+					var lanes uint64
+					lanes, err = w.trials.Draw(ctx, w.drawn, request.Seed.Child(uint64(first+i)))
+					passed[i] = passesOf(w.trials, lanes)
+					found += passed[i]
 				}
 				request.Progress(float64(seen.Add(int64(found))) / float64(passes))
 				return err
@@ -99,14 +101,24 @@ func (s *Sampler) trialsUntil(ctx context.Context, passes int64, request engine.
 		if err != nil {
 			return 0, err
 		}
-		for i, lanes := range passed {
-			for lane := range block.EachLane(lanes) {
-				if left--; left == 0 {
-					return int64(first+i)*block.Lanes + int64(lane) + 1, nil
-				}
+		for i, found := range passed {
+			if int64(found) >= left {
+				rng := request.Seed.Child(uint64(first + i + 1)).Stream() // of a batch that is not used
+				return int64(first+i)*int64(batch) + int64(placeOf(int(left), found, batch, &rng)), nil
 			}
+			left -= int64(found)
 		}
 		first += len(passed)
-		rate = float64(passes-left+1) / (float64(first) * block.Lanes)
+		rate = float64(passes-left+1) / (float64(first) * float64(batch))
 	}
+}
+
+// placeOf draws the place, from 1, of the nth of the passes among some trials. Given their number, any places are as likely.
+func placeOf(nth, passes, trials int, rng *coin.Stream) (place int) {
+	for ; nth > 0; place++ {
+		if rng.IntN(trials-place) < passes {
+			nth, passes = nth-1, passes-1
+		}
+	}
+	return place
 }

@@ -129,7 +129,7 @@ func (u truth) fit(t *testing.T, proposal Proposal, blocks int) (p float64, pass
 			}
 		}
 	}
-	all := float64(blocks * block.Lanes)
+	all := float64(blocks * batchOf(trials))
 	var chi, cells, observed, expected, acceptance float64
 	for _, code := range slices.Sorted(maps.Keys(u.measure)) {
 		chance := u.measure[code] * math.Exp(-mass.Value)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/evenly/evenly/internal/block"
@@ -171,7 +170,7 @@ func (s *study) try(c *candidate, m *meter.Meter) error {
 			return err
 		}
 		steps := trials.Steps() - before
-		c.trials, c.passes, c.steps = c.trials+block.Lanes, c.passes+float64(bits.OnesCount64(passed)), c.steps+float64(steps)
+		c.trials, c.passes, c.steps = c.trials+float64(batchOf(trials)), c.passes+float64(passesOf(trials, passed)), c.steps+float64(steps)
 		if surveyed != nil && (round == surveyBlocks || c.steps > surveySteps) {
 			c.conclude(surveyed)
 			tested.early.Order(&surveyed.early)

@@ -2,6 +2,7 @@ package reject
 
 import (
 	"context"
+	"math/bits"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
@@ -24,6 +25,30 @@ type Trials interface {
 	Draw(ctx context.Context, b *block.Block, seed coin.Seed) (passed uint64, err error)
 	// Steps is the work so far, which must not depend on the machine.
 	Steps() int64
+}
+
+// batched is Trials of which one Draw may make more than there are lanes, whichever are wanted.
+// The lanes that it returns then hold some of those that passed, chosen and placed without regard to their values.
+type batched interface {
+	// Batch is the trials of a Draw with all lanes wanted, and Passes how many of the last one's passed.
+	Batch() int
+	Passes() int
+}
+
+// batchOf is the trials of a Draw with all lanes wanted.
+func batchOf(t Trials) int {
+	if b, ok := t.(batched); ok {
+		return b.Batch()
+	}
+	return block.Lanes
+}
+
+// passesOf is how many trials passed in the last Draw, which returned these lanes.
+func passesOf(t Trials, passed uint64) int {
+	if b, ok := t.(batched); ok {
+		return b.Passes()
+	}
+	return bits.OnesCount64(passed)
 }
 
 // known is a mass that has been computed, with room for its rounding.

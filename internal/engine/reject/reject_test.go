@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
@@ -135,6 +136,46 @@ func TestIntervalsCoverAsPromised(t *testing.T) {
 		// At a low rate the interval is tight, so a wider one than needed would show too.
 		if seen := stat.ClopperPearson(int64(misses), int64(runs), 1e-5); seen.Low > delta || rate < 0.01 && seen.High < delta {
 			t.Errorf("at a rate of %v, %d of %d intervals miss", rate, misses, runs)
+		}
+	}
+}
+
+// coinBatches is batches of trials that each pass with a chance, and hold nothing.
+type coinBatches struct {
+	Proposal
+	size, passes int
+	chance       float64
+}
+
+func (c *coinBatches) NewTrials() Trials { return new(*c) }
+func (c *coinBatches) Batch() int        { return c.size }
+func (c *coinBatches) Passes() int       { return c.passes }
+func (c *coinBatches) Steps() int64      { return 0 }
+
+func (c *coinBatches) Draw(_ context.Context, _ *block.Block, seed coin.Seed) (uint64, error) {
+	rng := seed.Stream()
+	c.passes = 0
+	for range c.size {
+		if rng.Flip(c.chance) {
+			c.passes++
+		}
+	}
+	return 1<<min(c.passes, block.Lanes) - 1, nil
+}
+
+func TestTrialsAreCountedWithinABatch(t *testing.T) {
+	const chance, runs = 0.25, 1000
+	s := &Sampler{proposal: &coinBatches{size: 320, chance: chance}, layout: block.LayoutOf(newModel(1, 2).Problem), acceptance: chance, price: 1 << 20}
+	for _, passes := range []float64{1, 100} {
+		mean, variance := passes/chance, passes*(1-chance)/(chance*chance)
+		var sum, squares float64
+		for seed := range uint64(runs) {
+			trials, err := s.trialsUntil(t.Context(), int64(passes), engine.Request{Seed: coin.NewSeed(seed), Threads: 1, Progress: func(float64) {}})
+			must(err)
+			sum, squares = sum+float64(trials)-mean, squares+math.Pow(float64(trials)-mean, 2)
+		}
+		if z, ratio := sum/math.Sqrt(runs*variance), squares/runs/variance; math.Abs(z) > 4.5 || math.Abs(ratio-1) > 0.4 {
+			t.Errorf("the trials for %v passes have z = %.1f, and %.2f times the right variance", passes, z, ratio)
 		}
 	}
 }

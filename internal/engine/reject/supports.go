@@ -21,7 +21,7 @@ func (s *study) supports() []*candidate {
 		name: "a support", setup: setup,
 		lastResort: slices.ContainsFunc(s.totals, func(total sieve.Total) bool { return 2*len(total.Terms) > s.Problem.NumVars() }),
 		build: func(m *meter.Meter) (Proposal, error) {
-			found, err := support.Find(s.Problem, m)
+			found, err := support.Find(s.Problem, m, s.News)
 			if err != nil {
 				return nil, err
 			}

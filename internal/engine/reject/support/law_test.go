@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -52,25 +53,28 @@ func bruteForce(p *csp.Problem) (truth law) {
 
 // check tests the whole promise: a trial is solution x with probability P(x)/M, and fails otherwise.
 func (truth law) check(t *testing.T, p *csp.Problem, trials *Trials, blocks int) error {
-	b, seen := block.New(block.LayoutOf(p)), make([]float64, len(truth))
+	b, seen, passes := block.New(block.LayoutOf(p)), make([]float64, len(truth)), 0.0
 	for i := range blocks {
 		passed, err := trials.Draw(t.Context(), b, coin.NewSeed(uint64(i)))
 		if err != nil {
 			return err
 		}
+		if passes += float64(trials.Passes()); bits.OnesCount64(passed) != min(trials.Passes(), block.Lanes) {
+			return fmt.Errorf("%d trials passed, and the lanes are %x", trials.Passes(), passed)
+		}
 		for lane := range block.EachLane(passed) {
 			values := b.Values(nil, lane)
-			if code := codeOf(p, values); code < len(truth) && truth[code] > 0 {
-				seen[code]++
-			} else {
+			if code := codeOf(p, values); code >= len(truth) || truth[code] == 0 {
 				return fmt.Errorf("%v passed, and is no solution", values)
+			} else if trials.Batch() == block.Lanes || lane < block.Lanes/4 { // a batch's first lanes must be like the others
+				seen[code]++
 			}
 		}
 	}
-	draws, mass := float64(blocks*block.Lanes), math.Exp(trials.proposal.LogMass())
-	var passes, rate, chi, cells, observed, expected float64
+	draws, mass := float64(blocks*trials.Batch()), math.Exp(trials.proposal.LogMass())
+	var total, rate, chi, cells, observed, expected float64
 	for code := range truth {
-		passes, rate = passes+seen[code], rate+truth[code]/mass
+		total, rate = total+seen[code], rate+truth[code]/mass
 	}
 	if rate > 1+1e-9 {
 		return fmt.Errorf("the mass is below the measure of the solutions, by a factor of %v", rate)
@@ -80,7 +84,7 @@ func (truth law) check(t *testing.T, p *csp.Problem, trials *Trials, blocks int)
 		return fmt.Errorf("%v of %v trials passed, want a share of %v", passes, draws, rate)
 	}
 	for code := range truth { // cells are pooled until the far tail is close to chi-square's
-		if observed, expected = observed+seen[code], expected+passes*truth[code]/mass/rate; expected >= 50 {
+		if observed, expected = observed+seen[code], expected+total*truth[code]/mass/rate; expected >= 50 {
 			chi, cells = chi+(observed-expected)*(observed-expected)/expected, cells+1
 			observed, expected = 0, 0
 		}
@@ -115,6 +119,8 @@ func (ran paths) noteNode(n *node) {
 
 func (ran paths) noteTrials(trials *Trials) {
 	ran.note("several branches are drawn", len(trials.runners) > 1 && trials.runners[1] != nil)
+	ran.note("a batch has more passes than lanes", trials.Passes() > block.Lanes && len(trials.runners) > 1)
+	ran.note("a batch leaves lanes empty", trials.Batch() > block.Lanes && trials.Passes() < block.Lanes && len(trials.runners) > 1)
 	for _, r := range trials.runners {
 		if r != nil && r.completer != nil {
 			ran.note("propagation refutes", r.completer.refuted > 0)
@@ -146,7 +152,7 @@ func TestBruteForce(t *testing.T) {
 				}
 				continue
 			}
-			trials := mix(s.nodes).NewTrials()
+			trials := mix(s.nodes, 1+rng.IntN(2)*rng.IntN(6)).NewTrials()
 			if err := truth.check(t, p, trials, 100); err != nil {
 				t.Errorf("family %d, seed %d: %v", family, seed, err)
 			}
@@ -224,7 +230,7 @@ func TestPlantedBugs(t *testing.T) {
 	} {
 		s := &search{meter: meter.New(t.Context(), 0, 0)}
 		s.start(b.Problem)
-		if err := truth.check(t, b.Problem, mix(plant(s, s.nodes[0])).NewTrials(), 100); (err == nil) != (bug == "") {
+		if err := truth.check(t, b.Problem, mix(plant(s, s.nodes[0]), 1).NewTrials(), 100); (err == nil) != (bug == "") {
 			t.Errorf("with the bug %q, the comparison says: %v", bug, err)
 		}
 	}

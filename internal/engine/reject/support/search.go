@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
@@ -55,9 +56,15 @@ type search struct {
 	meter  *meter.Meter
 	nodes  []*node
 	wasted [remedies]int64 // steps that gained little
+	// The mass and the size of the first support.
+	firstLogMass float64
+	firstCells   int
 	// The mass when it was last halved, and the meter's reading then.
 	logMass  float64
 	halvedAt int64
+	// triedAfter is the steps after that at which the nodes were last tried together.
+	triedAfter float64
+	passes     float64 // the acceptance rate, as far as it is known
 }
 
 func (s *search) start(p *csp.Problem) {
@@ -66,6 +73,7 @@ func (s *search) start(p *csp.Problem) {
 		c.orient(s.meter)
 		c.markImplied(promoteSteps*int64(f.clauses.Size()), s.meter)
 		s.nodes = []*node{s.analyse(c, c.cells(shown))}
+		s.firstLogMass, s.firstCells = s.nodes[0].logMass, len(s.nodes[0].support)
 	}
 }
 
@@ -108,22 +116,53 @@ func (s *search) worst() int {
 		last--
 	}
 	if s.halvedAt == 0 || logMass < s.logMass-math.Ln2 {
-		s.logMass, s.halvedAt = logMass, s.meter.Spent()
+		s.logMass, s.halvedAt, s.triedAfter = logMass, s.meter.Spent(), 0
 	}
-	var passes, steps, most float64
-	worst := -1
+	worst, most := -1, 0.0
+	s.passes = 0
 	for i, n := range s.nodes {
 		share := math.Exp(n.logMass - logMass)
-		passes, steps = passes+share*n.passes, steps+min(1, 64*share)*n.steps
+		s.passes += share * n.passes
 		if lost := share * (1 - n.passes); n.next <= last && lost > most {
 			worst, most = i, lost
 		}
 	}
-	if passes >= enough || worthSamples*steps < 64*passes*float64(s.meter.Spent()-s.halvedAt) ||
-		most < 0.1/float64(len(s.nodes)) {
+	if s.passes >= enough || most < 0.1/float64(len(s.nodes)) || s.cheapEnough(logMass) {
 		return -1
 	}
 	return worst
+}
+
+// cheapEnough says that worthSamples would cost less than has been spent since the mass was last halved.
+// The nodes' own pilots are too short to see a low rate, so now and then it spends a part of that on trials of them all.
+func (s *search) cheapEnough(logMass float64) bool {
+	const part = 16
+	since, blocks := float64(s.meter.Spent()-s.halvedAt), batchBlocks(len(s.nodes), s.passes)
+	size, steps := float64(blocks*block.Lanes), 0.0 // of one draw
+	for _, n := range s.nodes {
+		lanes := size * math.Exp(n.logMass-logMass)
+		steps += n.steps * max(min(1, lanes), lanes/block.Lanes)
+	}
+	if worthSamples*steps < size*s.passes*since {
+		return true
+	} else if since < part*steps || since < 2*s.triedAfter {
+		return false
+	}
+	trials, rng := mix(s.nodes, blocks).newTrials(s.meter), coin.NewStream(uint64(s.meter.Spent()))
+	draws, passes := 0.0, 0.0
+	for end := s.meter.Spent() + int64(since/part); s.meter.Spent() <= end && passes < worthSamples/part; draws++ {
+		s.meter.Spend(drawSteps)
+		trials.draw(^uint64(0), rng)
+		passes += float64(trials.passes)
+	}
+	s.triedAfter, s.passes = since, passes/(draws*size)
+	return passes >= worthSamples/part
+}
+
+// gaining says that at its pace so far it would soon have halved the mass for each cell of the first support.
+func (s *search) gaining() bool {
+	const soon = 1 << 32
+	return float64(s.meter.Spent())*float64(s.firstCells)*math.Ln2 < soon*(s.firstLogMass-s.logMass)
 }
 
 // improve tries one remedy on the worst node, and says whether to go on.
@@ -147,6 +186,9 @@ func (s *search) improve() bool {
 	return true
 }
 
+// logPrice is the logarithm of the steps for a sample, but for a term that only the solutions decide.
+func (n *node) logPrice() float64 { return n.logMass + math.Log(n.steps) }
+
 // outdoes says that a remedy has nearly settled a node, or has made it much smaller.
 func (n *node) outdoes(before *node) bool {
 	return n.passes >= max(2*before.passes, enough/4) || 8*n.clauses.Size() < 7*before.clauses.Size()
@@ -162,7 +204,7 @@ func (s *search) apply(r remedy, n *node) (by []*node, better bool) {
 		}
 		smaller := s.newNode(n.circuit, support)
 		smaller.next = n.next
-		return []*node{smaller}, smaller.passes/smaller.steps >= n.passes/n.steps
+		return []*node{smaller}, smaller.logPrice() < n.logPrice()
 	case fixBackbone:
 		lits, possible := n.backbone(n.circuit.suspects(s.meter), s.meter)
 		if !possible || len(lits) == 0 {

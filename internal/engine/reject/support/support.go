@@ -19,24 +19,28 @@ type Proposal struct {
 	branches []*branch // the heaviest first
 	chances  []float64 // of each branch, given that no earlier one was picked
 	logMass  float64
+	blocks   int // of trials, in one draw
 }
 
 // Find proves a support of p, which must not change afterwards, and improves on it for as long as that pays.
+// Meanwhile it says in the news whether it is gaining.
 // The error is engine.ErrNoSolution if it proves that, or else the meter's or the encoding's.
-func Find(p *csp.Problem, m *meter.Meter) (_ *Proposal, err error) {
+func Find(p *csp.Problem, m *meter.Meter, news *engine.News) (_ *Proposal, err error) {
 	defer abort.Recover(&err)
+	defer func() { news.Gaining = false }()
 	s := &search{meter: m}
 	for s.start(p); s.improve(); {
+		news.Gaining = s.gaining()
 	}
 	if len(s.nodes) == 0 {
 		return nil, engine.ErrNoSolution
 	}
-	return mix(s.nodes), nil
+	return mix(s.nodes, batchBlocks(len(s.nodes), s.passes)), nil
 }
 
 // mix picks each branch in proportion to its mass.
-func mix(nodes []*node) *Proposal {
-	p := &Proposal{chances: make([]float64, len(nodes)), logMass: math.Inf(-1)}
+func mix(nodes []*node, blocks int) *Proposal {
+	p := &Proposal{chances: make([]float64, len(nodes)), logMass: math.Inf(-1), blocks: blocks}
 	for _, n := range nodes {
 		p.branches = append(p.branches, n.branch)
 	}

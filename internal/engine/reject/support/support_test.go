@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/bits"
 	"testing"
 
 	"github.com/evenly/evenly/internal/block"
@@ -16,7 +15,7 @@ import (
 
 func mustFind(t *testing.T, p *csp.Problem) *Proposal {
 	t.Helper()
-	proposal, err := Find(p, meter.New(t.Context(), 1<<26, 0))
+	proposal, err := Find(p, meter.New(t.Context(), 1<<26, 0), new(engine.News))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,14 +32,14 @@ func acceptance(t *testing.T, p *csp.Problem, proposal *Proposal, projected bool
 		if err != nil {
 			t.Fatal(err)
 		}
-		passes += bits.OnesCount64(passed)
+		passes += trials.Passes()
 		for lane := range block.EachLane(passed &^ allIf(projected)) {
 			if c, fails := p.FirstViolated(b.Values(nil, lane)); fails {
 				t.Fatalf("a trial passed that breaks constraint %d", c)
 			}
 		}
 	}
-	return float64(passes) / (blocks * block.Lanes)
+	return float64(passes) / float64(blocks*trials.Batch())
 }
 
 // TestWideCircuits has circuits of known count, on which a poor support would pass once in 2^24 trials or less.
@@ -97,12 +96,29 @@ func TestWideCircuits(t *testing.T) {
 	}
 }
 
+// TestSearchEndsInBatches has a random formula of which few trials pass, even after many splits.
+func TestSearchEndsInBatches(t *testing.T) {
+	b := newBuilder(1)
+	b.word(60)
+	for range 130 {
+		b.clause(b.some(3)...)
+	}
+	s, gained := &search{meter: meter.New(t.Context(), 1<<27, 0)}, false
+	for s.start(b.Problem); s.improve(); {
+		gained = gained || s.gaining()
+	}
+	blocks := batchBlocks(len(s.nodes), s.passes)
+	if rate := acceptance(t, b.Problem, mix(s.nodes, blocks), false); !gained || blocks == 1 || rate == 0 {
+		t.Errorf("gaining is %v, and %d branches pass at a rate of %v in batches of %d blocks", gained, len(s.nodes), rate, blocks)
+	}
+}
+
 // TestSeedAlone draws each seed with new scratch, and with scratch whose solver and guesses have a history.
 func TestSeedAlone(t *testing.T) {
 	asked := 0
 	for seed := range uint64(30) {
 		p := randomClauses(seed)
-		proposal, err := Find(p, meter.New(t.Context(), 0, 0))
+		proposal, err := Find(p, meter.New(t.Context(), 0, 0), new(engine.News))
 		if errors.Is(err, engine.ErrNoSolution) {
 			continue
 		}
@@ -131,16 +147,16 @@ func TestErrors(t *testing.T) {
 	b := newBuilder(0)
 	x, y := b.word(8), b.word(8)
 	b.clause(b.equal(b.sum(x, y), b.word(8)))
-	if _, err := Find(b.Problem, meter.New(t.Context(), 100, 0)); !errors.Is(err, engine.ErrBudget) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 100, 0), new(engine.News)); !errors.Is(err, engine.ErrBudget) {
 		t.Errorf("with 100 steps: %v", err)
 	}
-	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 1000)); !errors.Is(err, engine.ErrMemory) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 1000), new(engine.News)); !errors.Is(err, engine.ErrMemory) {
 		t.Errorf("with 1,000 bytes: %v", err)
 	}
 	stopped := errors.New("stopped")
 	ctx, cancel := context.WithCancelCause(t.Context())
 	cancel(stopped)
-	if _, err := Find(b.Problem, meter.New(ctx, 0, 0)); !errors.Is(err, stopped) {
+	if _, err := Find(b.Problem, meter.New(ctx, 0, 0), new(engine.News)); !errors.Is(err, stopped) {
 		t.Errorf("Find after cancelling: %v", err)
 	}
 	trials := mustFind(t, b.Problem).NewTrials()
@@ -148,7 +164,7 @@ func TestErrors(t *testing.T) {
 		t.Errorf("Draw after cancelling: %v", err)
 	}
 	b.clause(b.equal(b.sum(x[:3], y[:3]), b.sum(y[:3], x[:3])).Not())
-	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 0)); !errors.Is(err, engine.ErrNoSolution) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 0), new(engine.News)); !errors.Is(err, engine.ErrNoSolution) {
 		t.Errorf("where x + y differs from y + x: %v", err)
 	}
 }

@@ -2,6 +2,7 @@ package support
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
@@ -15,17 +16,20 @@ import (
 // Trials makes trials for one goroutine. After an error it must be dropped.
 type Trials struct {
 	proposal *Proposal
-	meter    meter.Meter
+	meter    *meter.Meter
 	steps    int64
+	passes   int
 	words    []uint64  // by literal: the lanes in which it is true
 	values   []uint64  // by variable of the encoding
 	runners  []*runner // by branch, made when first needed
 }
 
 // NewTrials allocates scratch in proportion to the problem.
-func (p *Proposal) NewTrials() *Trials {
+func (p *Proposal) NewTrials() *Trials { return p.newTrials(new(meter.Meter)) }
+
+func (p *Proposal) newTrials(m *meter.Meter) *Trials {
 	widest := slices.MaxFunc(p.branches, func(a, b *branch) int { return a.numVars() - b.numVars() })
-	t := &Trials{proposal: p, words: widest.newWords(), values: make([]uint64, widest.encoded), runners: make([]*runner, len(p.branches))}
+	t := &Trials{proposal: p, meter: m, words: widest.newWords(), values: make([]uint64, widest.encoded), runners: make([]*runner, len(p.branches))}
 	t.values[cnf.True.Var()] = ^uint64(0)
 	return t
 }
@@ -36,37 +40,52 @@ func (t *Trials) Steps() int64 { return t.steps }
 // drawSteps is what a call of Draw costs beside its loops.
 const drawSteps = 16
 
-// Draw makes an independent trial in each wanted lane of a block with the problem's layout, and returns the lanes that hold
-// solutions, with hidden variables at their first value. The result depends only on the seed and on which lanes are wanted.
+// Draw makes an independent trial in each wanted lane of a block with the problem's layout, or else a batch of them.
+// It returns the lanes that hold solutions, with hidden variables at their first value.
+// The result depends only on the seed and on which lanes are wanted.
 func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (passed uint64, err error) {
 	defer abort.Recover(&err)
-	t.meter = *meter.New(ctx, 0, 0)
+	*t.meter = *meter.New(ctx, 0, 0)
 	rng := seed.Stream()
-	for i, left := 0, b.Wanted; left != 0; i++ {
-		t.meter.Spend(drawSteps)
-		lanes := flip(t.proposal.chances[i], left, &rng)
-		if left &^= lanes; lanes == 0 {
-			continue
-		}
-		if t.runners[i] == nil {
-			t.runners[i] = t.proposal.branches[i].newRunner(t.words, &t.meter)
-		}
-		if lanes = t.runners[i].try(lanes, &rng); lanes != 0 {
-			t.collect(t.proposal.branches[i], lanes)
-			passed |= lanes
-		}
-	}
-	if passed != 0 {
+	if passed = t.draw(b.Wanted, &rng); passed != 0 {
 		t.write(b)
 	}
 	t.steps += t.meter.Spent()
 	return passed, nil
 }
 
-func (t *Trials) collect(from *branch, lanes uint64) {
+func (t *Trials) draw(wanted uint64, rng *coin.Stream) (passed uint64) {
+	if t.proposal.blocks > 1 {
+		return t.drawBatch(rng)
+	}
+	for i, left := 0, wanted; left != 0; i++ {
+		t.meter.Spend(drawSteps)
+		lanes := flip(t.proposal.chances[i], left, rng)
+		if left &^= lanes; lanes == 0 {
+			continue
+		}
+		r := t.runner(i)
+		if lanes = r.try(lanes, rng); lanes != 0 {
+			t.collect(r.branch, lanes, 0)
+			passed |= lanes
+		}
+	}
+	t.passes = bits.OnesCount64(passed)
+	return passed
+}
+
+func (t *Trials) runner(i int) *runner {
+	if t.runners[i] == nil {
+		t.runners[i] = t.proposal.branches[i].newRunner(t.words, t.meter)
+	}
+	return t.runners[i]
+}
+
+// collect fills some lanes with the trials that a branch has just made, that many lanes below them.
+func (t *Trials) collect(from *branch, lanes uint64, below int) {
 	t.meter.Spend(len(from.links))
 	for i, v := range from.printed {
-		t.values[v] = t.values[v]&^lanes | t.words[from.links[i]]&lanes
+		t.values[v] = t.values[v]&^lanes | bits.RotateLeft64(t.words[from.links[i]], below)&lanes
 	}
 }
 
