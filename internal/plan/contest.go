@@ -149,6 +149,8 @@ func (c *contest) giveTurn(e *entrant) {
 	share := e.share
 	if e.preferred && (e.hopeless(longTurn/8) || c.overtaken(e)) {
 		share /= 6
+	} else if e.preferred && e.Outlook > 0 && e.Outlook < longTurn/16 {
+		share *= 4
 	}
 	c.spent, e.due = c.spent+spent, e.due+float64(spent)/share
 	if c.outer != nil {

@@ -14,12 +14,16 @@ import (
 // foresee holds the first turns of a group's contest for samples, and says who has won or is likeliest to.
 // It goes on for longer only where an engine promises to finish soon.
 func (p *Plan) foresee(ctx context.Context, g *group) (*contest, Engine, error) {
-	const firstTurns, perLiteral, promised = 3 << 22, 60, 1 << 30
+	const firstTurns, mostLead, perLiteral, promisedPerLiteral, forced = 3 << 20, 1 << 20, 60, 1000, 1 << 30
 	c := p.newContest(ctx, g, forSamples)
 	defer c.stop()
 	least := firstTurns + perLiteral*int64(g.Problem.NumLiterals())
 	if p.Engine != Auto && p.Engine != Exact {
-		least = promised
+		least = forced
+	}
+	promised := float64(2*least) + promisedPerLiteral*float64(g.Problem.NumLiterals())
+	for _, e := range c.entrants {
+		e.due += max(e.lead-mostLead, 0) / e.share
 	}
 	for c.spent < least || c.ready == nil && c.promises(promised) {
 		found, err := c.run(ctx, c.spent+1, func(string, float64) {})

@@ -8,15 +8,15 @@ import (
 )
 
 // LeastEdges counts the partial totals that can be reached, 64 at a time, so it is far quicker than unfolding them.
-// It stops once the count is past most, or if the totals are too scattered to count this way.
+// It stops once the count is past most, and is 0 if the totals are too scattered to count this way.
 func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
-	const fewCells, mostWords = 1 << 12, 1 << 24
+	const fewCells, mostTotals, mostWords = 1 << 12, 1 << 23, 1 << 24
 	var top, cells int64
 	for _, scores := range r.Scores {
 		top += slices.Max(scores)
 		cells += min(top, fewCells) * int64(len(scores))
 	}
-	if cells <= fewCells {
+	if cells <= fewCells || top > mostTotals {
 		return 0
 	}
 	reached, next, done, words := []uint64{1}, []uint64(nil), int64(0), int64(0)
@@ -24,7 +24,7 @@ func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
 		rest := top - done
 		open := between(reached, r.Min-rest, r.Max) - between(reached, r.Min, r.Max-rest)
 		edges, done = edges+open*len(scores), done+slices.Max(scores)
-		if words += (done/64 + 2) * int64(len(scores)); edges > most || done > 64*mostWords || words > mostWords {
+		if words += (done/64 + 2) * int64(len(scores)); edges > most || words > mostWords {
 			break
 		}
 		next = append(next[:0], make([]uint64, done/64+2)...)

@@ -89,14 +89,13 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 			if r != leader && leader.linear {
 				continue
 			}
-			if r.takeTurn(turn*r.share(leader), runners, m); r.result != nil {
-				return r.result
-			}
-			if done = max(done, r.fraction); options.Progress != nil {
-				options.Progress(done)
-			}
-			if options.news != nil {
-				options.news.Fraction, options.news.Outlook = done, outlookOf(runners, options.silentSteps)
+			// A turn is taken in pieces if m itself takes turns.
+			for end := r.Spent() + turn*r.share(leader); r.Spent() < end && !r.Done; {
+				if r.takeTurn(end-r.Spent(), runners, m); r.result != nil {
+					return r.result
+				}
+				done = max(done, r.fraction)
+				options.report(done, runners)
 			}
 			if r.Err == nil {
 				continue
@@ -114,6 +113,15 @@ func race(entrants []entrant, options Options, m *meter.Meter) *result {
 				runners, crowdedOut = append(runners, start(crowdedOut[last], m)), crowdedOut[:last]
 			}
 		}
+	}
+}
+
+func (o Options) report(done float64, runners []*runner) {
+	if o.Progress != nil {
+		o.Progress(done)
+	}
+	if o.news != nil {
+		o.news.Fraction, o.news.Outlook = done, outlookOf(runners, o.silentSteps)
 	}
 }
 
