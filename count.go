@@ -23,6 +23,8 @@ type Count struct {
 	Exact *big.Rat
 	// Log10 is the logarithm to base 10, and the others bound it. All are -Inf for 0.
 	Log10, Log10Low, Log10High float64
+	// Certain says that those bounds cannot miss: the count is exact, or is bracketed with no use of chance.
+	Certain bool
 	// Engines is those that had a hand in it.
 	Engines []Engine
 	// Reason says why, if there is no solution. Any lines after the first name constraints that conflict.
@@ -49,7 +51,7 @@ func (p *Prepared) Count(ctx context.Context, options CountOptions) (*Count, err
 		return nil, public(err)
 	}
 	count := &Count{
-		Exact: found.Exact, Engines: newEngines(found.Engines),
+		Exact: found.Exact, Certain: found.Certain, Engines: newEngines(found.Engines),
 		Log10: found.Log.Value / math.Ln10, Log10Low: found.Log.Low / math.Ln10, Log10High: found.Log.High / math.Ln10,
 	}
 	if found.NoSolution != nil {

@@ -20,6 +20,8 @@ type Marginals struct {
 	Engines []Engine
 	// Exact says that no value is estimated.
 	Exact bool
+	// Certain says that no interval can miss: each value is exact, or is bracketed with no use of chance.
+	Certain bool
 	// Unsettled is the number of values that are marked so.
 	Unsettled int
 }
@@ -38,7 +40,7 @@ type ValueProbability struct {
 	Value                  int
 	Label                  string
 	Probability, Low, High float64
-	// Unsettled says that the budget of trials ran out before the estimate was within 1+Epsilon.
+	// Unsettled says that the budget of trials, or of work on a bracket, ran out before the estimate was within 1+Epsilon.
 	// The interval holds all the same.
 	Unsettled bool
 }
@@ -58,7 +60,7 @@ func (p *Prepared) Marginals(ctx context.Context, options MarginalOptions) (*Mar
 	if err != nil {
 		return nil, public(err)
 	}
-	all := &Marginals{Variables: make([]Marginal, len(columns)), Engines: newEngines(engines), Exact: true}
+	all := &Marginals{Variables: make([]Marginal, len(columns)), Engines: newEngines(engines), Exact: true, Certain: true}
 	for i, v := range columns {
 		law, domain := laws[i], p.problem.Domain(v)
 		values := make([]ValueProbability, domain.Size())
@@ -75,7 +77,7 @@ func (p *Prepared) Marginals(ctx context.Context, options MarginalOptions) (*Mar
 			}
 		}
 		all.Variables[i] = Marginal{Var: Var{p.origin, v}, Name: p.problem.Name(v), Exact: law.Exact != nil, Values: values}
-		all.Exact = all.Exact && law.Exact != nil
+		all.Exact, all.Certain = all.Exact && law.Exact != nil, all.Certain && (law.Exact != nil || law.Certain)
 	}
 	return all, nil
 }

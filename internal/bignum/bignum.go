@@ -3,6 +3,7 @@ package bignum
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -115,13 +116,26 @@ func Full(x *big.Rat) (text string, ends bool) {
 }
 
 // FromLog10 prints the number with this logarithm to 5 significant digits.
-func FromLog10(log float64) string {
+func FromLog10(log float64) string { return fromLog10(log, math.Round) }
+
+// Bracket prints the numbers with these logarithms as FromLog10 does, but rounded outward.
+func Bracket(low, high float64) (least, most string) {
+	return fromLog10(low, math.Floor), fromLog10(high, math.Ceil)
+}
+
+// Log10Bracket is words for two logarithms, rounded outward.
+func Log10Bracket(low, high float64) string {
+	const grain = 1e7
+	return fmt.Sprintf("log10 from %.7f to %.7f", math.Floor(low*grain)/grain, math.Ceil(high*grain)/grain)
+}
+
+func fromLog10(log float64, round func(float64) float64) string {
 	if math.IsInf(log, 0) || math.IsNaN(log) {
 		return strconv.FormatFloat(math.Pow(10, log), 'g', -1, 64)
 	}
 	const digits = 5
 	exponent := math.Floor(log)
-	text := strconv.Itoa(int(math.Round(math.Pow(10, log-exponent+digits-1))))
+	text := strconv.Itoa(int(round(math.Pow(10, log-exponent+digits-1))))
 	return place(text, int(exponent)+len(text)-digits, digits)
 }
 

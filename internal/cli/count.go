@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/evenly/evenly"
+	"github.com/evenly/evenly/internal/bignum"
 	"github.com/evenly/evenly/internal/cli/output"
 	"github.com/evenly/evenly/internal/cli/report"
 )
@@ -67,6 +68,9 @@ func (c *countCommand) run(s *session) error {
 		return s.finish("exact count", enginesClause(result.Engines))
 	}
 	low, high := result.Interval()
+	if result.Certain {
+		return s.finish(fmt.Sprintf("certain to lie between %s and %s (%s)", low, high, bignum.Log10Bracket(result.Log10Low, result.Log10High)), enginesClause(result.Engines))
+	}
 	return s.finish(fmt.Sprintf("estimate, between %s and %s %s", low, high, result.Confidence()), enginesClause(result.Engines), s.seedClause())
 }
 

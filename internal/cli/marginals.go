@@ -69,6 +69,9 @@ func (c *marginalsCommand) run(s *session) error {
 	if result.Exact {
 		return s.finish("exact "+subject, enginesClause(result.Engines))
 	}
+	if result.Certain {
+		return s.finish(subject+", each certain to lie between its low and high", enginesClause(result.Engines))
+	}
 	return s.finish(fmt.Sprintf("estimated %s, each within a factor %g %s", subject, 1+result.Epsilon, result.Confidence()),
 		enginesClause(result.Engines), s.seedClause())
 }

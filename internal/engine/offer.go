@@ -18,12 +18,18 @@ type Offer struct {
 	// Problem is simplified, and will not change.
 	Problem  *csp.Problem
 	Question Question
+	// Draws is about the samples that an estimate of the answer would take, or 0 if it is wanted as exactly as may be.
+	Draws float64
+	// Threads may be used, but must change nothing.
+	Threads int
 	// Meter is charged for any work that is not linear in the problem. It may pause, so that another engine has a turn.
 	Meter *meter.Meter
 	// News is for the engine to write before it charges the meter.
 	News *News
 	// Relax plans a problem with the other engines. The error wraps ErrNoSolution if that has none.
 	Relax func(*csp.Problem, *meter.Meter) (Relaxed, error)
+	// Compile is the exact engine. Its samplers are Counters.
+	Compile Take
 
 	// These are the user's choices for the recursive engine.
 	PaperConstants bool
@@ -50,6 +56,10 @@ type News struct {
 	Gaining bool
 	// Finding, if not nil, gives a sentence for the user, without its full stop.
 	Finding func() string
+	// Quote, if not 0, is the price of a sampler which it already has, and is only trying to better.
+	Quote float64
+	// Bracket, if not nil, is what a Bracketer's LogBracket would be.
+	Bracket *Estimate
 	// Suspects are the constraints that stand most in the way, the worst first.
 	Suspects []Suspect
 	// Tangled says that the problem looks far too wide to compile.
@@ -100,6 +110,15 @@ type Estimator interface {
 type DearCounter interface {
 	// CountFactor is about the factor by which it takes more than a count by trials does.
 	CountFactor() float64
+}
+
+// Bracketer is an Estimator that also knows bounds that are certain.
+type Bracketer interface {
+	// LogBracket bounds what LogProbability estimates. An end that is not known is infinite.
+	LogBracket() Estimate
+	// MarginalBrackets bounds the probability of each value of each variable that is neither hidden nor a helper.
+	// A value that no solution has gets exactly 0. It needs the question ForMarginals.
+	MarginalBrackets(ctx context.Context) ([][]Estimate, error)
 }
 
 // Inexact is a Sampler whose law may be a little off.

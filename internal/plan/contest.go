@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/engine/exact"
 	"github.com/evenly/evenly/internal/limit"
 	"github.com/evenly/evenly/internal/meter"
 )
@@ -98,7 +99,7 @@ func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
 		e := &entrant{offer: o, due: -(o.lead + o.leadPerLiteral*float64(g.Problem.NumLiterals())) / o.share}
 		e.Job = unlimited.Start(func(m *meter.Meter) (err error) {
 			offer := p.offerTo(g, m, &e.News)
-			offer.Question, offer.Relax = t.question, c.relax(ctx)
+			offer.Question, offer.Draws, offer.Threads, offer.Relax, offer.Compile = t.question, t.draws, p.Threads, c.relax(ctx), exact.Take
 			if e.sampler, err = o.take(ctx, offer); err == nil && !o.preferred {
 				e.price = t.price(e.sampler)
 			}
@@ -125,14 +126,14 @@ func (c *contest) run(ctx context.Context, steps int64, progress func(stage stri
 		if c.spent >= steps {
 			return nil, engine.ErrBudget
 		}
-		progress(e.stage, e.Fraction)
+		progress(c.progressOf(e))
 		c.giveTurn(e)
-		switch _, exact := e.sampler.(engine.Counter); {
+		switch _, counts := e.sampler.(engine.Counter); {
 		case errors.Is(e.Err, engine.ErrNoSolution):
 			return &answer{group: c.group, engine: e.name, count: new(big.Rat)}, nil
 		case e.Err != nil && !c.onlyEndsOne(e.Err):
 			return nil, e.Err
-		case exact:
+		case counts:
 			return newAnswer(ctx, c.group, e.name, e.sampler, c.question)
 		case e.sampler != nil && (c.ready == nil || e.price < c.ready.price):
 			c.ready = e
@@ -146,6 +147,9 @@ func (c *contest) run(ctx context.Context, steps int64, progress func(stage stri
 
 func (c *contest) giveTurn(e *entrant) {
 	spent := e.Turn(turnSteps*int64(e.share), cmp.Or(c.memoryLeft(), math.MaxInt64))
+	if e.Bracket != nil {
+		c.group.bracket.Store(e.Bracket)
+	}
 	share := e.share
 	if e.preferred && (e.hopeless(longTurn/8) || c.overtaken(e)) {
 		share /= 6
@@ -182,17 +186,20 @@ func (c *contest) next() (next *entrant) {
 }
 
 func (c *contest) worthWaitingFor(e *entrant) bool {
+	price, offered := c.leastPrice()
 	switch {
-	case c.ready == nil:
+	case !offered:
 		return true
 	case !e.preferred:
-		if most := c.ready.rivalSteps; most > 0 && !c.counting() && max(float64(e.Spent()), e.leadPerLiteral*c.literals) > most {
+		if c.ready == nil || e.Quote > 0 && float64(e.Spent()) < c.draws*c.ready.price {
+			return true
+		} else if most := c.ready.rivalSteps; most > 0 && !c.counting() && max(float64(e.Spent()), e.leadPerLiteral*c.literals) > most {
 			return false
 		}
 		return float64(e.Spent()) < rivalDraws*c.ready.price
 	}
-	patience := c.patience(c.ready.price)
-	if c.ready.Tangled {
+	patience := c.patience(price)
+	if c.ready != nil && c.ready.Tangled {
 		patience = min(patience, wideSteps)
 	}
 	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&

@@ -28,6 +28,8 @@ type Count struct {
 	Exact   *big.Rat      // nil for an estimate
 	Log     stat.Estimate // the natural logarithm
 	Engines []Engine
+	// Certain says that Log's interval cannot miss.
+	Certain bool
 	// NoSolution says why the count is 0, or is nil.
 	NoSolution error
 }
@@ -37,9 +39,17 @@ const mostDigits = 5e6
 
 // Count counts exactly where that is cheap or the only way, and estimates the rest.
 func (p *Plan) Count(ctx context.Context, accuracy Accuracy) (*Count, error) {
+	count, err := p.count(ctx, accuracy)
+	if err != nil {
+		return nil, p.withBoundsReached(ctx, err, accuracy.forCount())
+	}
+	return count, nil
+}
+
+func (p *Plan) count(ctx context.Context, accuracy Accuracy) (*Count, error) {
 	answers, err := p.planCount(ctx, accuracy)
 	if errors.Is(err, ErrNoSolution) {
-		zero, count := math.Inf(-1), &Count{Exact: new(big.Rat), NoSolution: err}
+		zero, count := math.Inf(-1), &Count{Exact: new(big.Rat), Certain: true, NoSolution: err}
 		if count.Log = (stat.Estimate{Value: zero, Low: zero, High: zero}); p.conflict == nil {
 			count.Engines = []Engine{Exact}
 		}
@@ -54,6 +64,7 @@ func (p *Plan) Count(ctx context.Context, accuracy Accuracy) (*Count, error) {
 	log := factors.Log()
 	count := &Count{Log: stat.Estimate{Value: log, Low: log, High: log}, Engines: enginesOf(answers)}
 	estimated := slices.DeleteFunc(slices.Clone(answers), func(a *answer) bool { return a.count != nil })
+	count.Certain = math.IsInf(log, -1) || allBracketed(estimated, math.Log1p(accuracy.Epsilon))
 	switch {
 	case math.IsInf(log, -1):
 		count.Exact = new(big.Rat)
@@ -79,6 +90,10 @@ func (p *Plan) estimate(ctx context.Context, answers []*answer, request engine.R
 	shares := float64(len(answers))
 	for i, a := range answers {
 		request.Progress(float64(i) / shares)
+		if bracket, known := a.bracketWithin(request.Radius / shares); known {
+			sum = sum.Plus(bracket)
+			continue
+		}
 		measure, err := a.sampler.(engine.Estimator).LogProbability(ctx, engine.Request{
 			Radius: request.Radius / shares, Delta: request.Delta / shares,
 			Seed: request.Seed.Child(a.key()), Threads: p.threadsFor(a.workerBytes()),
@@ -102,6 +117,11 @@ func (a Accuracy) termsFor(q engine.Question, draws float64) terms {
 	return terms{q, math.Ldexp(1, max(exponent, 1))}
 }
 
+func (a Accuracy) forCount() terms {
+	const drawsAtEpsilonOne = 4
+	return a.termsFor(engine.ForCount, drawsAtEpsilonOne)
+}
+
 // trialSteps is about what one local trial of an estimate costs, in steps of the exact engine.
 const trialSteps = 250
 
@@ -111,9 +131,7 @@ func (p *Plan) planCount(ctx context.Context, accuracy Accuracy) ([]*answer, err
 	if err != nil {
 		return nil, err
 	}
-	const drawsAtEpsilonOne = 4
-	asked := func(*group) terms { return accuracy.termsFor(engine.ForCount, drawsAtEpsilonOne) }
-	answers, err := p.solve(ctx, w.routing, asked)
+	answers, err := p.solve(ctx, w.routing, func(*group) terms { return accuracy.forCount() })
 	if err != nil || p.Engine != Auto {
 		return answers, err
 	}

@@ -20,6 +20,8 @@ type group struct {
 	// Otherwise each question has its contest, and counted is the outcome of one that need not be held again for a count.
 	contests memo[terms, outcome]
 	counted  atomic.Pointer[outcome]
+	// bracket is the last that an engine has reached, on the logarithm of the product measure. It is only for messages.
+	bracket atomic.Pointer[engine.Estimate]
 }
 
 // answer is an engine that is ready for a group.

@@ -14,6 +14,8 @@ import (
 type Marginal struct {
 	Exact     []float64
 	Estimated []marginal.Value
+	// Certain says that the estimates' intervals cannot miss.
+	Certain bool
 }
 
 // Marginals finds the laws of some distinct variables, none of them hidden: exactly where that is cheap or the only way.
@@ -145,6 +147,20 @@ func (l *laws) estimate(ctx context.Context, w *whole, answers []*answer, accura
 		if len(indices) == 0 {
 			continue
 		}
+		used = append(used, a)
+		brackets, err := l.takeBracketed(ctx, a, positions, indices, accuracy.Epsilon)
+		if err != nil {
+			return nil, err
+		}
+		for i, position := range slices.Backward(positions) {
+			if last := len(positions) - 1; l.found[position].Certain {
+				positions[i], indices[i] = positions[last], indices[last]
+				positions, indices = positions[:last], indices[:last]
+			}
+		}
+		if len(indices) == 0 {
+			continue
+		}
 		source := marginal.Source{Variables: &a.Problem.Variables, Sampler: a.sampler, Pool: a.pool, Slack: a.slack()}
 		values, err := marginal.Estimate(ctx, source, indices, marginal.Request{
 			Epsilon: accuracy.Epsilon, Delta: accuracy.Delta, Seed: accuracy.Seed.Child(a.key()), Threads: l.threadsFor(a.workerBytes()),
@@ -154,9 +170,10 @@ func (l *laws) estimate(ctx context.Context, w *whole, answers []*answer, accura
 			return nil, err
 		}
 		for i, position := range positions {
-			l.found[position].Estimated = values[i]
+			if l.found[position].Estimated = values[i]; brackets != nil {
+				narrow(values[i], brackets[indices[i]])
+			}
 		}
-		used = append(used, a)
 	}
 	return used, nil
 }

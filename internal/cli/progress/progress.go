@@ -4,6 +4,7 @@ package progress
 import (
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,8 +16,6 @@ const (
 	delay    = 500 * time.Millisecond // quicker work shows nothing
 	interval = 100 * time.Millisecond
 	steps    = 1000
-	// unevenStage is a search, whose share done says little about the time left.
-	unevenStage = "compiling"
 	// Unknown is the fraction of a stage whose length is not known.
 	Unknown = -1
 )
@@ -124,6 +123,11 @@ func (b *Bar) draw() bool {
 	return true
 }
 
+// uneven tells a search, whose share done says little about the time left.
+func uneven(stage string) bool {
+	return strings.HasPrefix(stage, "compiling") || strings.HasPrefix(stage, "bracketing")
+}
+
 func (b *Bar) start() *progressbar.ProgressBar {
 	length := steps
 	if b.spinning {
@@ -135,7 +139,7 @@ func (b *Bar) start() *progressbar.ProgressBar {
 		progressbar.OptionSetWriter(b.terminal),
 		progressbar.OptionSetDescription(b.stage),
 		progressbar.OptionSetWidth(min(max(columns-besideBar, 5), 40)),
-		progressbar.OptionSetPredictTime(b.stage != unevenStage),
+		progressbar.OptionSetPredictTime(!uneven(b.stage)),
 		progressbar.OptionSetElapsedTime(true),
 		progressbar.OptionSetSpinnerChangeInterval(0), // or it would draw from a goroutine of its own
 	)

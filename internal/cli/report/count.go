@@ -17,9 +17,12 @@ type Count struct {
 	Weighted, Projected bool
 }
 
-// Interval returns the ends of an estimate's interval, written as the estimate is.
+// Interval returns the ends of an estimate's interval, written as the estimate is. Those that are certain are rounded outward.
 func (c Count) Interval() (low, high string) {
-	return (&evenly.Count{Log10: c.Log10Low}).String(), (&evenly.Count{Log10: c.Log10High}).String()
+	if c.Certain {
+		return bignum.Bracket(c.Log10Low, c.Log10High)
+	}
+	return bignum.FromLog10(c.Log10Low), bignum.FromLog10(c.Log10High)
 }
 
 // Rounded says that the count is exact, but has more digits than its text shows.
@@ -72,11 +75,12 @@ func (c Count) writeJSON(w io.Writer) error {
 		Log10     number `json:"log10"`
 		Log10Low  number `json:"log10_low"`
 		Log10High number `json:"log10_high"`
+		Certain   bool   `json:"certain"`
 		Weighted  bool   `json:"weighted"`
 		Projected bool   `json:"projected"`
 		Engines   []text `json:"engines"`
 		*Estimation
-	}{c.Exact != nil, count, fraction, number(c.Log10), number(c.Log10Low), number(c.Log10High), c.Weighted, c.Projected, texts(c.Engines), estimation})
+	}{c.Exact != nil, count, fraction, number(c.Log10), number(c.Log10Low), number(c.Log10High), c.Certain, c.Weighted, c.Projected, texts(c.Engines), estimation})
 }
 
 // competition follows the output format of the Model Counting Competition.
@@ -108,6 +112,10 @@ func (c Count) competition(p *page) {
 		return
 	}
 	low, high := c.Interval()
-	p.line("c o between %s and %s %s", low, high, c.Confidence())
+	if c.Certain {
+		p.line("c o between %s and %s with certainty", low, high)
+	} else {
+		p.line("c o between %s and %s %s", low, high, c.Confidence())
+	}
 	p.line("c s approx double %s %s", notation, value)
 }

@@ -45,7 +45,7 @@ func (m Marginals) writeCSV(out io.Writer) {
 
 func (m Marginals) writeJSON(out io.Writer) {
 	names := each(m.Engines, func(engine evenly.Engine) string { return escape.JSON(string(engine)) })
-	fmt.Fprintf(out, "{\n  \"exact\": %t,\n  \"engines\": [%s],\n", m.Exact, strings.Join(names, ", "))
+	fmt.Fprintf(out, "{\n  \"exact\": %t,\n  \"engines\": [%s],\n  \"certain\": %t,\n", m.Exact, strings.Join(names, ", "), m.Certain)
 	if !m.Exact {
 		fmt.Fprintf(out, "  \"epsilon\": %g,\n  \"delta\": %g,\n  \"seed\": %d,\n", m.Epsilon, m.Delta, m.Seed)
 	}

@@ -42,6 +42,10 @@ type candidate struct {
 	promising bool
 	// lastResort says that it is not built once another's trials pass.
 	lastResort bool
+	// tireless says that build gives up by itself, once it makes no headway.
+	tireless bool
+	// drag, if not 0, is how much each step of build counts in the order of turns. Build may change it.
+	drag float64
 
 	*meter.Job
 	proposal       Proposal
@@ -71,6 +75,8 @@ func (c *candidate) measured() bool {
 func (c *candidate) hopeless() bool {
 	const plainly, likely, mostSteps = 1 << 50, 1 << 34, 1 << 32
 	switch {
+	case c.trials == 0 && c.tireless:
+		return false
 	case c.trials == 0 || c.passes > 0:
 		return c.Spent() > mostSteps+4*int64(c.setup) && c.passes == 0
 	case c.price() > plainly:
@@ -90,7 +96,7 @@ func (s *study) pilot(candidates []*candidate) (*candidate, error) {
 	for {
 		best, next := cheapest(candidates), (*candidate)(nil)
 		for _, c := range candidates {
-			if c.worthATurn(best) && (next == nil || c.due(best) < next.due(best)) {
+			if c.worthATurn(best, s.Draws) && (next == nil || c.due(best) < next.due(best)) {
 				next = c
 			}
 		}
@@ -121,14 +127,14 @@ func cheapest(candidates []*candidate) (best *candidate) {
 	return best
 }
 
-func (c *candidate) worthATurn(best *candidate) bool {
+func (c *candidate) worthATurn(best *candidate, draws float64) bool {
 	switch {
 	case c.Done || c.hopeless() || c.measured():
 		return false
 	case best == nil || best.passes == 0 || c == best:
 		return true
 	case c.trials == 0:
-		return !c.lastResort && max(c.setup, float64(c.Spent())) < min(buildDraws*best.price(), 2*float64(best.Spent())+buildSteps)
+		return !c.lastResort && max(c.setup, float64(c.Spent())) < min(max(buildDraws, draws)*best.price(), 2*float64(best.Spent())+buildSteps)
 	}
 	return c.steps < rivalDraws*best.price()
 }
@@ -138,7 +144,7 @@ func (c *candidate) due(best *candidate) float64 {
 	spent := float64(c.Spent())
 	switch {
 	case c.trials == 0:
-		return max(c.setup, spent)
+		return max(c.setup, spent) * cmp.Or(c.drag, 1)
 	case c == best && c.passes > 0:
 		return spent / 4
 	}

@@ -38,7 +38,7 @@ func takeWith(ctx context.Context, offer engine.Offer, from []proposer) (_ engin
 	if err != nil {
 		return nil, err
 	}
-	return &Sampler{best.proposal, s.layout, best.acceptance(), best.price()}, nil
+	return (&Sampler{best.proposal, s.layout, best.acceptance(), best.price()}).withBrackets(), nil
 }
 
 // Price is a trial's steps over the acceptance rate.

@@ -13,7 +13,7 @@ import (
 )
 
 // proposers is every kind of proposal. Each lists the candidates of its kind that suit a problem, which must be quick.
-var proposers = []proposer{(*study).direct, (*study).matrices, (*study).chains, (*study).relaxations, (*study).supports}
+var proposers = []proposer{(*study).direct, (*study).matrices, (*study).chains, (*study).relaxations, (*study).supports, (*study).regions}
 
 type proposer func(*study) []*candidate
 

@@ -1,8 +1,9 @@
 package support
 
 import (
-	"github.com/evenly/evenly/internal/csp"
 	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
 
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/meter"

@@ -1,0 +1,158 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/evenly/evenly/internal/bignum"
+	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/marginal"
+)
+
+// bracketWithin is the certain bracket on the logarithm of the group's product measure, if that reaches no further than a radius.
+func (a *answer) bracketWithin(radius float64) (bracket engine.Estimate, known bool) {
+	if bracketer, ok := a.sampler.(engine.Bracketer); ok {
+		bracket = bracketer.LogBracket()
+		return bracket, bracket.Reach() <= radius
+	}
+	return bracket, false
+}
+
+// allBracketed says that estimate would draw nothing for these answers.
+func allBracketed(answers []*answer, radius float64) bool {
+	return !slices.ContainsFunc(answers, func(a *answer) bool {
+		_, known := a.bracketWithin(radius / float64(len(answers)))
+		return !known
+	})
+}
+
+// leastPrice is that of the cheapest sampler that is ready or promised. One whose bracket is answer enough need draw nothing.
+func (c *contest) leastPrice() (price float64, offered bool) {
+	price = math.Inf(1)
+	if c.ready != nil {
+		if b, knows := c.ready.sampler.(engine.Bracketer); knows && c.settledBy(b.LogBracket()) {
+			return 0, true
+		}
+		price = c.ready.price
+	}
+	for _, e := range c.entrants {
+		if !e.Done && e.Quote > 0 {
+			price = min(price, e.Quote)
+		}
+	}
+	return price, !math.IsInf(price, 1)
+}
+
+// settledBy says that a bracket is about as narrow as the draws could make an estimate.
+func (t terms) settledBy(bracket engine.Estimate) bool {
+	if t.question == engine.ForMarginals {
+		return t.draws > 0 && bracket.Reach() <= 1/t.draws
+	}
+	return t.draws > 0 && bracket.Reach() <= 1/math.Sqrt(t.draws)
+}
+
+// progressOf is what the progress bar shows during e's turn: a bracket while one is closing, and otherwise e's own work.
+// The gap is the bracket's width over its lower end.
+func (c *contest) progressOf(e *entrant) (stage string, fraction float64) {
+	for _, other := range c.entrants {
+		b := other.Bracket
+		if b == nil || math.IsInf(b.Low, -1) && other.Quote == 0 {
+			continue
+		}
+		shown, stage := other, "bracketing"
+		if other.Done {
+			shown, stage = e, e.stage
+		}
+		if width := b.High - b.Low; !math.IsInf(width, 1) {
+			stage += fmt.Sprintf(", gap 10^%d", int(math.Ceil((width+math.Log(-math.Expm1(-width)))/math.Ln10)))
+		}
+		return stage, shown.Fraction
+	}
+	return e.stage, e.Fraction
+}
+
+// withBoundsReached adds to the error of a count that proved out of reach what is certain by then, if some group has a bracket.
+func (p *Plan) withBoundsReached(ctx context.Context, err error, t terms) error {
+	w := p.whole.known()
+	if w == nil || !outOfReach(ctx, err) {
+		return err
+	}
+	var answers []*answer
+	var measure engine.Estimate
+	var largest *group
+	for _, g := range w.groups {
+		if known := g.known(t); known != nil && !slices.ContainsFunc(known.answers, func(a *answer) bool { return a.count == nil }) {
+			answers = append(answers, known.answers...)
+			continue
+		}
+		bracket := g.bracket.Load()
+		if answers = append(answers, &answer{group: g}); bracket == nil {
+			bracket = &engine.Estimate{Low: math.Inf(-1)}
+		} else if largest == nil || g.Problem.NumLiterals() > largest.Problem.NumLiterals() {
+			largest = g
+		}
+		measure = measure.Plus(*bracket)
+	}
+	if largest == nil {
+		return err
+	}
+	reach, explained := errors.AsType[*ReachError](err)
+	if !explained {
+		size := p.simple.Parts[largest.parts[0]]
+		reach = &ReachError{Err: err, Part: Report{
+			Number: int(largest.parts[0]) + 1, Variables: int(size.Vars), Constraints: int(size.Constraints), Engine: Reject,
+			FirstVariable: p.problem.Name(largest.Vars[0]), Reason: "Its bracket is too wide for this accuracy, which leaves only trials.",
+		}}
+	}
+	factors := p.knownFactors(answers)
+	if p.problem.Multiplier != nil {
+		factors.Times(p.problem.Multiplier, 1)
+	}
+	reach.Part.Findings = append(reach.Part.Findings, boundsInWords(rounded(factors.Log()).Plus(measure)))
+	return reach
+}
+
+func boundsInWords(log engine.Estimate) string {
+	low, high := log.Low/math.Ln10, log.High/math.Ln10
+	least, most := bignum.Bracket(low, high)
+	if math.IsInf(low, -1) {
+		return fmt.Sprintf("The count is certain to be at most %s.", most)
+	}
+	return fmt.Sprintf("The count is certain to lie between %s and %s (%s).", least, most, bignum.Log10Bracket(low, high))
+}
+
+// takeBracketed takes the laws that an engine brackets about as narrowly as samples could tell a rare value from none.
+// It returns all the brackets, by the answer's variables, or nil if the engine has none.
+func (l *laws) takeBracketed(ctx context.Context, a *answer, positions, indices []int32, epsilon float64) (brackets [][]engine.Estimate, err error) {
+	bracketer, knows := a.sampler.(engine.Bracketer)
+	if !knows {
+		return nil, nil
+	}
+	if brackets, err = bracketer.MarginalBrackets(ctx); err != nil {
+		return nil, err
+	}
+	for i, position := range positions {
+		own := brackets[indices[i]]
+		if own == nil || slices.ContainsFunc(own, func(b engine.Estimate) bool { return b.High-b.Low > epsilon*epsilon/4 }) {
+			continue
+		}
+		law := &l.found[position]
+		for _, b := range own {
+			unsettled := b.High > b.Value*(1+epsilon) || b.Value > b.Low*(1+epsilon)
+			law.Certain, law.Estimated = true, append(law.Estimated, marginal.Value{Probability: b.Value, Low: b.Low, High: b.High, Unsettled: unsettled})
+		}
+	}
+	return brackets, nil
+}
+
+// narrow keeps estimates within their certain brackets, if there are any.
+func narrow(values []marginal.Value, brackets []engine.Estimate) {
+	for i, b := range brackets {
+		within := func(x float64) float64 { return min(max(x, b.Low), b.High) }
+		v := values[i]
+		values[i] = marginal.Value{Probability: within(v.Probability), Low: within(v.Low), High: within(v.High), Unsettled: v.Unsettled && b.High > 0}
+	}
+}
