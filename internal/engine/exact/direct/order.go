@@ -155,6 +155,8 @@ func countTotals(r csp.Rule, width int) (totals int64, known bool) {
 	case kinds.Count:
 		if int(r.Max) >= width {
 			return 1 + int64(max(r.Min, 0)), true
+		} else if r.Min > 1 { // with a bound on either side, about half are open at a time
+			return 2 + int64(r.Max)/2, true
 		}
 		return 1 + int64(max(r.Max, 0)), true
 	case *kinds.Sum:
