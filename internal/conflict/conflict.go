@@ -33,7 +33,7 @@ type Span struct{ First, Last int32 }
 
 // The search only adorns a refusal, so it gets about as long as the problem took to read and simplify, and a moment more.
 const (
-	leastSteps      = 10_000_000
+	leastSteps      = 3_000_000
 	stepsPerLiteral = 200
 	mostSteps       = 100_000_000
 	// mostSize, in literals and variables, is what mostSteps would only just encode and load.
