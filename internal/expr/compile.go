@@ -15,6 +15,8 @@ type Compiler struct {
 	work     int // since canceled was last asked
 	// Trial is the work allowed for one diagram where helper variables could do instead.
 	Trial int
+	// demands is where TruthOf gathers what is demanded; nil outside it.
+	demands *[]*Expr
 
 	domains  map[*csp.Domain]domainFacts
 	values   int64 // in all the distinct domains
@@ -94,14 +96,14 @@ func (c *Compiler) Variable(v int32) *Expr {
 }
 
 // Post demands that e is true.
-func (c *Compiler) Post(e *Expr) { c.post(Truth(e)) }
+func (c *Compiler) Post(e *Expr) { c.demand(Truth(e)) }
 
 // Defined demands that e divides by no zero and takes no negative power, and returns its plain value.
 func (c *Compiler) Defined(e *Expr) *Expr {
 	if e.op != opPartial {
 		return e
 	}
-	c.post(e.args[1])
+	c.demand(e.args[1])
 	return e.args[0]
 }
 

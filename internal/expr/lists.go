@@ -7,13 +7,13 @@ import "github.com/evenly/evenly/internal/csp"
 // PostChain demands a relation between each item and the next.
 func (c *Compiler) PostChain(relation Relation, items []*Expr) {
 	for i := 1; i < len(items); i++ {
-		c.post(Compare(relation, items[i-1], items[i]))
+		c.demand(Compare(relation, items[i-1], items[i]))
 	}
 }
 
 // PostAllDifferent demands that no two items have the same value, unless it is exempt.
 func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
-	if vars, plain := plainVariables(items); plain && len(exempt) == 0 {
+	if vars, plain := plainVariables(items); plain && len(exempt) == 0 && c.outright() {
 		c.Spend(len(vars))
 		check(c.Problem.AddAllDifferent(vars))
 		return
@@ -21,13 +21,13 @@ func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
 	if len(items) > 3 { // each item is in many pairs, so it pays to evaluate it once
 		items = Map(items, c.flatten)
 	}
-	eachPair(items, func(a, b *Expr) { c.post(or(not(equal(a, b)), among(a, exempt))) })
+	eachPair(items, func(a, b *Expr) { c.demand(or(not(equal(a, b)), among(a, exempt))) })
 }
 
 // PostCardinality demands that each value occurs among the items as often as wanted, which is a number or a range.
 func (c *Compiler) PostCardinality(items, values, wanted []*Expr) {
 	vars, plain := plainVariables(items)
-	if quotas, constant := quotasOf(values, wanted); plain && constant && len(items) > 0 && !items[0].symbolic {
+	if quotas, constant := quotasOf(values, wanted); plain && constant && len(items) > 0 && !items[0].symbolic && c.outright() {
 		c.Spend(len(items) * len(values))
 		check(c.Problem.AddCardinality(vars, quotas))
 		return
@@ -65,7 +65,7 @@ func (c *Compiler) PostListsDiffer(lists, exempt [][]*Expr) {
 		for _, tuple := range exempt {
 			ways = append(ways, and(equalities(a, tuple)...))
 		}
-		c.post(or(ways...))
+		c.demand(or(ways...))
 	})
 }
 
@@ -75,7 +75,7 @@ func (c *Compiler) PostAllEqual(items, exempt []*Expr) {
 		c.PostChain(Eq, items)
 		return
 	}
-	eachPair(items, func(a, b *Expr) { c.post(or(equal(a, b), among(a, exempt), among(b, exempt))) })
+	eachPair(items, func(a, b *Expr) { c.demand(or(equal(a, b), among(a, exempt), among(b, exempt))) })
 }
 
 // Occurrences is the number of items that have one of the values.

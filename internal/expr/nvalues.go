@@ -11,7 +11,7 @@ import (
 )
 
 // PostNValues demands that the number of different values that the items take, exempt ones aside, passes a test.
-func (c *Compiler) PostNValues(items, exempt []*Expr, test func(count *Expr) *Expr) {
+func (c *Compiler) PostNValues(items, exempt []*Expr, test Test) {
 	if vars, plain := plainVariables(items); plain && len(vars) > 1 && len(exempt) == 0 {
 		if passes := c.verdicts(test, len(vars)); passes != nil && c.postDistinct(items, vars, passes) {
 			return
@@ -24,11 +24,11 @@ func (c *Compiler) PostNValues(items, exempt []*Expr, test func(count *Expr) *Ex
 		present := or(Map(items, func(item *Expr) *Expr { return equal(item, value) })...)
 		taken = append(taken, and(present, not(among(value, exempt))))
 	}
-	c.post(test(add(taken...)))
+	c.demand(test(add(taken...)))
 }
 
 // verdicts says which numbers from 0 to most pass a test. It is nil if that depends on a variable.
-func (c *Compiler) verdicts(test func(*Expr) *Expr, most int) (passes []bool) {
+func (c *Compiler) verdicts(test Test, most int) (passes []bool) {
 	for count := range int64(most + 1) {
 		c.Spend(stateWork)
 		verdict := test(Constant(count))
@@ -46,7 +46,7 @@ func (c *Compiler) postDistinct(items []*Expr, vars []int32, passes []bool) bool
 		return !slices.Contains(passes[1:least], true) && !slices.Contains(passes[least:most+1], false) && !slices.Contains(passes[most+1:], true)
 	}
 	switch {
-	case just(2, len(vars)):
+	case just(2, len(vars)) && c.outright():
 		check(c.Problem.AddCrowd(vars, len(vars)))
 	case just(1, 1):
 		c.PostChain(Eq, items)
@@ -66,7 +66,7 @@ func (c *Compiler) postDistinct(items []*Expr, vars []int32, passes []bool) bool
 		if diagram == nil {
 			return false
 		}
-		check(c.Problem.AddDiagram(vars, diagram))
+		c.demandDiagram(vars, diagram)
 	}
 	return true
 }

@@ -15,6 +15,7 @@ const (
 	ElementBytes      = 256 << 20  // in one XML element, which is read whole
 	ListItems         = 4_000_000  // in one XCSP3 list with its ranges spelt out, since a few bytes can name millions of variables
 	ExpressionTerms   = 4 * ListItems
+	HelperSteps       = 1_000_000 // of an automaton or a circuit that is spelt with helper variables
 	Features          = 5_000_000
 	ModelBytes        = 512 << 20 // in a feature model, which is held whole, with all that it imports
 	ImportedBytes     = 64 << 20  // of names and formulas, counted at each use, since imports can double at each level
