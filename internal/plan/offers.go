@@ -29,7 +29,7 @@ var offers = []offer{
 	{name: Repair, take: repair.Take},
 	{name: Recursive, take: recursive.Take, forBlackBoxes: true},
 	{name: Exact, take: exact.Take, share: 3, lead: 1 << 23, leastPerLiteral: leastSteps, preferred: true, stage: "compiling"},
-	{name: Couple, take: couple.Take, share: 1, leadPerLiteral: 500, rivalSteps: 1 << 23, stage: "trying to couple"},
+	{name: Couple, take: couple.Take, share: 1, leadPerLiteral: 300, rivalSteps: 1 << 23, stage: "trying to couple"},
 	{name: Reject, take: reject.Take, share: 1, leadPerLiteral: 40, relaxes: true, stage: "trying proposals"},
 }
 

@@ -2,6 +2,7 @@ package kinds
 
 import (
 	"math"
+	"slices"
 
 	"github.com/evenly/evenly/internal/csp/rules"
 )
@@ -35,6 +36,11 @@ func (r *Sum) Bound(position int, sets []rules.Set, maybe, surely rules.Set, _ *
 
 // boundTotal judges the scores of some values, where the rest is between low and high and the total must be within its limits.
 func boundTotal(scores []int64, low, high, least, most int64, values, maybe, surely rules.Set) (unsure int) {
+	// In a solution the rest leaves room for some value.
+	if least > 0 {
+		low = min(max(low, least-slices.Max(scores)), high)
+	}
+	high = max(min(high, most-slices.Min(scores)), low)
 	for value := range values.All() {
 		switch low, high := low+scores[value], high+scores[value]; {
 		case high < least || low > most:

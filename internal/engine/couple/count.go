@@ -2,7 +2,6 @@ package couple
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/bits"
 	"sync/atomic"
@@ -28,9 +27,9 @@ type stages struct {
 	*Sampler
 	// ending lists the constraints by their last variable.
 	ending lists
-	// vars is those that some constraint ends on, and sweeps the first epoch of each, or 0 before it is measured.
-	vars   []int32
-	sweeps []int
+	// vars is those that some constraint ends on. Their samplers are kept without problem and model, which would take too much room.
+	vars     []int32
+	samplers []Sampler
 }
 
 func (s *Sampler) newStages() *stages {
@@ -49,7 +48,7 @@ func (s *Sampler) newStages() *stages {
 			all.vars = append(all.vars, v)
 		}
 	}
-	all.sweeps = make([]int, len(all.vars))
+	all.samplers = make([]Sampler, len(all.vars))
 	return all
 }
 
@@ -90,17 +89,9 @@ func (s *Sampler) LogProbability(ctx context.Context, request engine.Request) (e
 
 // observe draws a round's samples for one factor.
 func (s *stages) observe(ctx context.Context, factor int, r *round, seed coin.Seed) error {
-	v, m := s.vars[factor], meter.New(ctx, 0, 0)
-	earlier := &Sampler{problem: s.before(v), sweeps: s.sweeps[factor]}
-	earlier.model = newModel(earlier.problem, m)
+	v, earlier := s.vars[factor], s.samplerFor(factor, meter.New(ctx, 0, 0))
 	w := earlier.newWorker()
-	if w.mostEpochs = countEpochs; earlier.sweeps == 0 {
-		var err error
-		if earlier.sweeps, err = earlier.measure(w.chain, coin.NewSeed(pilotSeed), m, new(engine.News)); errors.As(err, new(stalled)) {
-			earlier.sweeps = s.Sampler.sweeps
-		}
-		s.sweeps[factor] = earlier.sweeps
-	}
+	w.mostEpochs = countEpochs
 	b, tally, room := block.New(block.LayoutOf(earlier.problem)), r.newTally(factor), s.newRoom(v)
 	for number := range r.draws / block.Lanes {
 		if err := w.Fill(ctx, b, seed.Child(uint64(number))); err != nil {
@@ -112,6 +103,23 @@ func (s *stages) observe(ctx context.Context, factor int, r *round, seed coin.Se
 	}
 	r.finish(tally)
 	return nil
+}
+
+// samplerFor draws the variables before a factor's. Where their own pilot fails, the whole problem's sweeps must do.
+func (s *stages) samplerFor(factor int, m *meter.Meter) *Sampler {
+	p, kept := s.before(s.vars[factor]), &s.samplers[factor]
+	if kept.method == nil {
+		piloted, err := prepare(p, m, new(engine.News), newSingle, newScopes)
+		if err != nil {
+			piloted = s.Sampler
+		}
+		kept.method, kept.sweeps = piloted.method, piloted.sweeps
+	}
+	earlier := &Sampler{problem: p, model: kept.method(p, m), sweeps: kept.sweeps}
+	if earlier.model == nil {
+		earlier.model = newGeneral(p, m)
+	}
+	return earlier
 }
 
 // before is the problem of the variables before v.

@@ -7,6 +7,8 @@ package couple
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 
 	"github.com/evenly/evenly/internal/abort"
@@ -38,8 +40,20 @@ type chain interface {
 	write(b *block.Block, lanes uint64)
 }
 
-// newModel picks the quickest chain that takes the problem.
-func newModel(p *csp.Problem, m *meter.Meter) model {
+// uneven is a chain whose sweeps cost more the more is open.
+type uneven interface {
+	// furtherSteps is what they have cost beyond the model's steps, since the last call.
+	furtherSteps() int
+}
+
+// method lays a problem out, or returns nil if it does not suit it.
+type method func(*csp.Problem, *meter.Meter) model
+
+// newSingle picks the quickest chain that updates one variable at a time.
+func newSingle(p *csp.Problem, m *meter.Meter) model {
+	if p.NumLiterals() > luckySteps/usualSweeps && seldomSure(p) {
+		return nil
+	}
 	if sliced := newSliced(p, m); sliced != nil {
 		return sliced
 	}
@@ -52,9 +66,12 @@ func newModel(p *csp.Problem, m *meter.Meter) model {
 // Sampler is a model whose sets closed in the pilot, on a solution. It is an engine.Estimator.
 type Sampler struct {
 	problem *csp.Problem
+	method  method
 	model   model
 	// sweeps is the length of the last epoch before time 0. Most draws need no other.
 	sweeps int
+	// runSteps is the mean cost of the pilot's runs.
+	runSteps float64
 }
 
 // Take is the engine as the planner sees it.
@@ -64,18 +81,23 @@ func Take(_ context.Context, offer engine.Offer) (_ engine.Sampler, err error) {
 	if err != nil {
 		return nil, err
 	}
-	sampler, err := prepare(p, offer.Meter, offer.News)
-	if err != nil {
+	sampler, knotted, err := choose(p, offer.Meter, offer.News)
+	if errors.As(err, new(stalled)) {
+		return nil, refuse(offer.News, err)
+	} else if err != nil {
 		return nil, err
 	}
-	offer.News.Tangled = offer.Question == engine.ForSamples && tangled(offer.Problem)
+	offer.News.Finding = func() string { return fmt.Sprintf("its sets close within about %d sweeps", sampler.sweeps) }
+	if offer.News.Tangled = offer.Question == engine.ForSamples && tangled(sampler.problem); knotted != nil {
+		return mergedSampler{sampler, knotted}, nil
+	}
 	return sampler, nil
 }
 
-// Price allows for the draws that need a second epoch.
+// Price allows that an epoch is longer than most runs, and that some draws need a second.
 func (s *Sampler) Price() float64 {
-	const retries = 1.3
-	return retries * float64(s.sweeps) * float64(s.model.steps()) / float64(s.model.lanes())
+	const spare = 1.6
+	return spare * s.runSteps / float64(s.model.lanes())
 }
 
 // NewWorker allocates the sets.

@@ -129,6 +129,76 @@ func TestLawWhenDrawsGoBack(t *testing.T) {
 	}
 }
 
+func TestLawOfWholeScopes(t *testing.T) {
+	overlapping := graph{8, [][]int32{{0, 1, 2, 3, 4}, {2, 3, 4, 5, 6}, {0, 5, 6}, {1, 6}}}
+	mixed := grid(1, 4, false).colourings(3)
+	mixed.AddParity([]csp.Lit{csp.Pos(mixed.AddBooleans(2)), csp.Neg(5)})
+	must(mixed.AddTable([]int32{0, 3, 4}, [][]int32{{0, 1, 1}, {2, 2, 0}}, false))
+	for name, p := range map[string]*csp.Problem{
+		"packings":          overlapping.packings(2),
+		"weighted packings": weigh(weigh(weigh(overlapping.packings(2), 2, 1, 3), 6, 5, 2), 7, 1, 4),
+		"a ring":            graph{9, [][]int32{{0, 1, 2, 3}, {3, 4, 5, 6}, {6, 7, 8, 0}}}.packings(1),
+		"mixed kinds":       weigh(mixed, 1, 1, 2, 3),
+	} {
+		t.Run(name, func(t *testing.T) {
+			sampler, err := prepare(p, meter.New(t.Context(), 0, 0), new(engine.News), newScopes)
+			must(err)
+			sampler.sweeps = max(sampler.sweeps/3, 1)
+			enginetest.Law(t, p, sampler, enginetest.Scaled(40_000))
+		})
+	}
+}
+
+// oneHot has a Boolean for each vertex and colour, and only clauses.
+func (g graph) oneHot(colours int32) *csp.Problem {
+	p := new(csp.Problem)
+	p.AddBooleans(g.vertices * int(colours))
+	for v := range int32(g.vertices) {
+		var some []csp.Lit
+		for colour := range colours {
+			for _, other := range some {
+				p.AddClause([]csp.Lit{other.Not(), csp.Neg(v*colours + colour)})
+			}
+			some = append(some, csp.Pos(v*colours+colour))
+		}
+		p.AddClause(some)
+	}
+	for _, edge := range g.edges {
+		for colour := range colours {
+			p.AddClause([]csp.Lit{csp.Neg(edge[0]*colours + colour), csp.Neg(edge[1]*colours + colour)})
+		}
+	}
+	return p
+}
+
+func TestKnots(t *testing.T) {
+	p := weigh(weigh(grid(1, 3, false).oneHot(4), 1, 1, 3), 6, 2, 1)
+	p.AddClause([]csp.Lit{csp.Neg(0), csp.Neg(5), csp.Pos(p.AddBooleans(2))})
+	p.AddClause([]csp.Lit{csp.Neg(12), csp.Pos(13)})
+	sampler, err := take(t.Context(), weigh(p, 13, 3, 2))
+	if _, isMerged := sampler.(mergedSampler); !isMerged {
+		t.Fatalf("got a %T and %v", sampler, err)
+	}
+	enginetest.Law(t, p, sampler, enginetest.Scaled(20_000))
+	got, err := sampler.(engine.Estimator).LogProbability(t.Context(), engine.Request{Radius: 0.03, Delta: 1e-5, Threads: 1})
+	if truth := math.Log(enginetest.Enumerate(p).Measure); err != nil || got.Low > truth || got.High < truth {
+		t.Errorf("got %+v and %v, want %v", got, err, truth)
+	}
+
+	large := grid(10, 10, false).oneHot(9)
+	must(large.AddCount([]csp.Lit{csp.Pos(0), csp.Pos(1), csp.Pos(101), csp.Pos(302), csp.Pos(503), csp.Pos(704)}, 0, 2))
+	if sampler, err = take(t.Context(), large); err != nil {
+		t.Fatal(err)
+	}
+	b := block.New(block.LayoutOf(large))
+	must(sampler.NewWorker().Fill(t.Context(), b, coin.NewSeed(1)))
+	for lane := range block.Lanes {
+		if c, broken := large.FirstViolated(b.Values(nil, lane)); broken {
+			t.Fatalf("lane %d breaks constraint %d", lane, c)
+		}
+	}
+}
+
 // None of these has a certificate.
 func TestBalancePastTheLocalLemma(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -140,7 +210,8 @@ func TestBalancePastTheLocalLemma(t *testing.T) {
 		"weighted colours":      {weigh(regular(40, 2, 3).colourings(8), 0, 1, 2, 3, 4, 1, 2, 3, 4), 300},
 		"independent sets":      {grid(30, 30, false).packings(1), 2000},
 		"matchings":             {regular(600, 3, 2).packings(1), 2000},
-		"at most 3 of 6":        {regular(300, 6, 2).packings(3), 2000},
+		"at most 2 of 6":        {regular(90, 6, 2).packings(2), 300},
+		"matchings at degree 4": {regular(120, 4, 2).packings(1), 500},
 		"not all of 10":         {regular(200, 10, 60).packings(9), 1000},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -195,7 +266,7 @@ func TestRefusesQuickly(t *testing.T) {
 	} {
 		m, news := meter.New(t.Context(), 0, 0), new(engine.News)
 		_, err := Take(t.Context(), engine.Offer{Problem: p, Meter: m, News: news})
-		if !errors.As(err, new(*engine.Refusal)) || news.Finding == nil || m.Spent() > 100*int64(p.NumLiterals())+1<<18 {
+		if !errors.As(err, new(*engine.Refusal)) || news.Finding == nil || m.Spent() > 100*int64(p.NumLiterals())+1<<20 {
 			t.Errorf("%s: got %v after %d steps on %d literals", name, err, m.Spent(), p.NumLiterals())
 		}
 	}

@@ -113,6 +113,33 @@ func TestSetsCoverACarriedColouring(t *testing.T) {
 	}
 }
 
+// Whatever a method makes of a random problem, a merge included, it must draw its law, or know that it has no solution.
+func TestRandomProblemsByScopes(t *testing.T) {
+	taken, merges := 0, 0
+	for seed := range uint64(300) {
+		p, solutions := randomProblem(seed)
+		m := meter.New(t.Context(), 0, 0)
+		offered, knotted := p, merge(p, m)
+		if knotted != nil {
+			offered = &knotted.Problem
+		}
+		sampler, err := prepare(offered, m, new(engine.News), newScopes)
+		switch {
+		case errors.Is(err, engine.ErrNoSolution) && len(solutions) > 0 || sampler != nil && len(solutions) == 0:
+			t.Fatalf("problem %d has %d solutions, and the error is %v", seed, len(solutions), err)
+		case sampler != nil && knotted != nil:
+			merges++
+			enginetest.Law(t, p, mergedSampler{sampler, knotted}, enginetest.Scaled(1000))
+		case sampler != nil:
+			taken++
+			enginetest.Law(t, p, sampler, enginetest.Scaled(1000))
+		}
+	}
+	if taken < 50 || merges < 20 {
+		t.Errorf("only %d are taken, and %d merged", taken, merges)
+	}
+}
+
 func TestRandomProblems(t *testing.T) {
 	taken, disproved := 0, 0
 	for seed := range uint64(150) {

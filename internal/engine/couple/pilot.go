@@ -19,6 +19,8 @@ const (
 	// usualSweeps is the guess at a pilot's length before it has run.
 	usualSweeps = 64
 	mostSweeps  = 1 << 12
+	// A small part's sets close by luck more than by degrees, so it may wait for this many steps.
+	luckySteps = 1 << 19
 )
 
 var (
@@ -56,36 +58,82 @@ func admit(p *csp.Problem, m *meter.Meter, news *engine.News) (*csp.Problem, err
 	return p.Spelt()
 }
 
+// choose updates single variables if it can, and otherwise knots or whole scopes. The sampler is for the merged problem, if there is one.
+func choose(p *csp.Problem, m *meter.Meter, news *engine.News) (*Sampler, *merged, error) {
+	sampler, err := prepare(p, m, news, newSingle)
+	open, stalls := errors.AsType[stalled](err)
+	if !stalls {
+		return sampler, nil, err
+	}
+	if mayBeKnotted(p, float64(open)) {
+		if knotted := merge(p, m); knotted != nil {
+			sampler, err = prepare(&knotted.Problem, m, news, newSingle, newScopes)
+			return sampler, knotted, err
+		}
+	}
+	sampler, err = prepare(p, m, news, newScopes)
+	if again, stalls := errors.AsType[stalled](err); stalls {
+		err = min(open, again)
+	}
+	return sampler, nil, err
+}
+
+// seldomSure says that nearly every variable is in clauses with both signs. While the sets are full, neither of its values
+// is then surely allowed, so the first sweep would settle next to nothing.
+func seldomSure(p *csp.Problem) bool {
+	const few = 50
+	signs, both := make([]uint8, p.NumVars()), 0
+	for c := range int32(p.NumConstraints()) {
+		if !p.IsClause(c) {
+			continue
+		}
+		for _, lit := range p.Scope(c) {
+			signs[lit.Var()] |= 1 << lit.Sign()
+		}
+	}
+	for _, seen := range signs {
+		both += int(seen / 3)
+	}
+	return p.NumVars()-both < p.NumVars()/few
+}
+
 // prepare runs chains forwards from full sets. Their sweeps have the law of those that a draw needs, so they set its first epoch.
 // A run that closes covers every solution's, so if it ends on none, there is none.
-func prepare(p *csp.Problem, m *meter.Meter, news *engine.News) (*Sampler, error) {
-	s := &Sampler{problem: p, model: newModel(p, m)}
-	c, seed := s.model.newChain(), coin.NewSeed(pilotSeed)
-	var err error
-	if s.sweeps, err = s.measure(c, seed, m, news); err != nil {
-		return nil, refuse(news, err)
+// It takes the first method that closes.
+func prepare(p *csp.Problem, m *meter.Meter, news *engine.News, methods ...method) (_ *Sampler, err error) {
+	err = stalled(1)
+	for _, method := range methods {
+		s := &Sampler{problem: p, method: method, model: method(p, m)}
+		if s.model == nil {
+			continue
+		}
+		c := s.model.newChain()
+		if s.sweeps, err = s.measure(c, coin.NewSeed(pilotSeed), m, news); err != nil {
+			continue
+		}
+		b := block.New(block.LayoutOf(p))
+		c.write(b, 1)
+		if _, broken := p.FirstViolated(b.Values(nil, 0)); broken {
+			return nil, engine.ErrNoSolution
+		}
+		return s, nil
 	}
-	b := block.New(block.LayoutOf(p))
-	c.write(b, 1)
-	if _, broken := p.FirstViolated(b.Values(nil, 0)); broken {
-		return nil, engine.ErrNoSolution
-	}
-	sweeps := s.sweeps
-	news.Finding = func() string { return fmt.Sprintf("its sets close within about %d sweeps", sweeps) }
-	return s, nil
+	return nil, err
 }
 
 // measure makes several runs where they are cheap, and returns sweeps in which most close. It leaves the chain closed.
 func (s *Sampler) measure(c chain, seed coin.Seed, m *meter.Meter, news *engine.News) (sweeps int, err error) {
-	const mostRuns, affordable = 16, 1 << 19
+	const mostRuns, affordable, patience = 16, 1 << 19, 8
 	var lengths []int
-	for steps := 0; len(lengths) < mostRuns && steps < affordable; {
-		length, err := s.runForwards(c, seed.Child(uint64(len(lengths))), m, news)
+	start, leastSweeps := m.Spent(), 0
+	for len(lengths) < mostRuns && m.Spent()-start < affordable {
+		length, err := s.runForwards(c, seed.Child(uint64(len(lengths))), leastSweeps, m, news)
 		if err != nil {
 			return 0, err
 		}
-		lengths, steps = append(lengths, length), steps+length*s.model.steps()
+		lengths, leastSweeps = append(lengths, length), max(leastSweeps, patience*length)
 	}
+	s.runSteps = float64(m.Spent()-start) / float64(len(lengths))
 	slices.Sort(lengths)
 	// The fewer the runs, the more room is left above them.
 	spare := 1 + 0.2/float64(len(lengths))
@@ -93,20 +141,23 @@ func (s *Sampler) measure(c chain, seed coin.Seed, m *meter.Meter, news *engine.
 }
 
 // runForwards counts the sweeps until every lane has closed. It gives up once the open sets have long stopped getting fewer.
-func (s *Sampler) runForwards(c chain, seed coin.Seed, m *meter.Meter, news *engine.News) (sweeps int, err error) {
+func (s *Sampler) runForwards(c chain, seed coin.Seed, leastSweeps int, m *meter.Meter, news *engine.News) (sweeps int, err error) {
 	const (
 		leastWait = 6
 		progress  = 0.97
-		// A small part's sets close by luck more than by degrees, so it may wait for this many steps.
-		luckySteps = 1 << 17
 	)
 	all, steps := s.problem.NumVars()*s.model.lanes(), s.model.steps()
 	fewest, fewestAt := all, 0
 	c.open()
 	for sweeps = 1; ; sweeps++ {
 		news.Outlook = float64(max(usualSweeps-sweeps, sweeps/2) * steps)
-		m.Spend(steps)
+		m.Spend(s.model.steps())
 		c.sweep(seed.Child(uint64(sweeps)), sweeps == 1)
+		if dear, ok := c.(uneven); ok {
+			further := dear.furtherSteps()
+			m.Spend(further)
+			steps = s.model.steps() + further
+		}
 		open := c.unsettled(^uint64(0))
 		if open == 0 {
 			return sweeps, nil
@@ -115,7 +166,7 @@ func (s *Sampler) runForwards(c chain, seed coin.Seed, m *meter.Meter, news *eng
 			fewest, fewestAt = open, sweeps
 			news.Fraction = 1 - math.Log1p(float64(open))/math.Log1p(float64(all))
 		}
-		if waited := sweeps - fewestAt; waited > leastWait+fewestAt/2 && waited*steps > luckySteps || sweeps == mostSweeps {
+		if waited := sweeps - fewestAt; waited > leastWait+fewestAt/2 && waited*steps > luckySteps && sweeps > leastSweeps || sweeps == mostSweeps {
 			return 0, stalled(float64(open) / float64(all))
 		}
 	}

@@ -39,7 +39,7 @@ func newSliced(p *csp.Problem, m *meter.Meter) model {
 		width := len(p.Scope(c))
 		switch _, counts := p.Rule(c).(kinds.Count); {
 		case p.IsClause(c):
-			s.cost += width * max(width-1, 1) / 2
+			s.cost += width * max(width-1, 1)
 		case counts:
 			s.cost += width * (width + 6)
 		default:
@@ -163,7 +163,7 @@ func (c *slicedChain) needed(lit csp.Lit, maybe, surely uint64) (uint64, uint64)
 	for _, other := range c.others.of(int32(lit)) {
 		var mayFail, mayHold uint64
 		if rule, counts := c.Rule(other).(kinds.Count); counts {
-			mayFail, mayHold = c.count(rule, c.Scope(other))
+			mayFail, mayHold = c.count(rule, c.Scope(other), lit)
 		} else {
 			mayFail, mayHold = c.walk(c.diagrams[other], c.Scope(other))
 		}
@@ -172,18 +172,17 @@ func (c *slicedChain) needed(lit csp.Lit, maybe, surely uint64) (uint64, uint64)
 	return maybe, surely
 }
 
-// count compares the bounds with the literals that may be true, and with those that surely are.
-func (c *slicedChain) count(rule kinds.Count, scope []csp.Lit) (mayFail, mayHold uint64) {
-	possible, certain := c.scratch[0][:0], c.scratch[1][:0]
+// count compares a bound with the literals that may be true, and with those that surely are.
+// A solution can only pass the lower bound as a literal of the scope falls, and the upper as one rises.
+func (c *slicedChain) count(rule kinds.Count, scope []csp.Lit, falling csp.Lit) (mayFail, mayHold uint64) {
+	possible, certain, lower := c.scratch[0][:0], c.scratch[1][:0], false
 	for _, lit := range scope {
-		possible, certain = append(possible, c.can[lit]), append(certain, ^c.can[lit^1])
+		possible, certain, lower = append(possible, c.can[lit]), append(certain, ^c.can[lit^1]), lower || lit == falling
 	}
-	c.scratch = [2][]uint64{possible, certain}
-	mayFail, mayHold = ^atLeast(certain, rule.Min), atLeast(possible, rule.Min)
-	if int(rule.Max) < len(scope) {
-		mayFail, mayHold = mayFail|atLeast(possible, rule.Max+1), mayHold&^atLeast(certain, rule.Max+1)
+	if c.scratch = [2][]uint64{possible, certain}; lower {
+		return ^atLeast(certain, rule.Min), atLeast(possible, rule.Min)
 	}
-	return mayFail, mayHold
+	return atLeast(possible, rule.Max+1), ^atLeast(certain, rule.Max+1)
 }
 
 func atLeast(truths []uint64, least int32) (enough uint64) {
