@@ -43,7 +43,7 @@ func (s *study) chain(local []int32, m *meter.Meter) (Proposal, error) {
 	tested := func(c int32) bool { return !isLocal(c) }
 	sourceFor := func(tilted *tilt.Tilted, equations []csp.Total) (Proposal, error) {
 		chain := automaton.Chain(tilted.Problem, equations, m)
-		if chain == nil {
+		if chain == nil || deal.Underflows(tilted.Problem, upTo(p.NumVars()), chain) {
 			return nil, errUnfit
 		}
 		return dealt{deal.New(p, []deal.Group{chain}, nil)}, nil

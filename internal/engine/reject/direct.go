@@ -76,13 +76,16 @@ type dealing struct {
 func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
 	const allPatterns, fewPatterns, mostPatterns = 1 << 17, 16, 1 << 12
 	out := &dealing{weighted: weighted, kept: set{}, grouped: make([]bool, weighted.NumVars())}
-	var rows []int32
+	usable := func(vars []int32, dealer deal.Group) bool {
+		return dealer != nil && !deal.Underflows(weighted, vars, dealer)
+	}
+	var rows, inRows []int32
 	for _, g := range d.groups {
 		if d.heedful && g.distinct() {
-			rows = append(rows, g.constraints...)
-		} else if dealer := s.withoutRepeats(g, d, m); dealer != nil {
+			rows, inRows = append(rows, g.constraints...), append(inRows, g.vars...)
+		} else if dealer := s.withoutRepeats(g, d, m); usable(g.vars, dealer) {
 			out.dealers = append(out.dealers, dealer)
-		} else if dealer := s.dealer(g, weighted, min(max(allPatterns/len(d.groups), fewPatterns), mostPatterns), m); dealer != nil {
+		} else if dealer := s.dealer(g, weighted, min(max(allPatterns/len(d.groups), fewPatterns), mostPatterns), m); usable(g.vars, dealer) {
 			out.dealers = append(out.dealers, dealer)
 		} else {
 			continue
@@ -98,7 +101,7 @@ func (s *study) deal(d design, weighted *csp.Problem, m *meter.Meter) *dealing {
 		slices.Sort(rows) // neighbours in the order given share most of what crosses them
 		crossing := s.constraints(func(c int32) bool { return !out.kept[c] && allDiffer(s.Problem, c) })
 		dealer := deal.NewRows(s.Problem, weighted, rows, crossing, m)
-		if dealer == nil {
+		if !usable(inRows, dealer) {
 			return nil
 		}
 		out.dealers = append(out.dealers, dealer)

@@ -10,6 +10,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/meter"
 )
 
@@ -69,7 +70,7 @@ func (s *study) lines() (lines []line) {
 			l.least, l.most, flip = n-l.most, n-l.least, 1
 		}
 		for _, term := range total.Terms {
-			if probs := s.Problem.Domain(term.Var).Prob; len(probs) == 2 && min(probs[0], probs[1]) > 0 && term.Scores[0]+term.Scores[1] == 1 {
+			if probs := s.Problem.Domain(term.Var).Prob; len(probs) == 2 && min(probs[0], probs[1]) > rules.Tiny && term.Scores[0]+term.Scores[1] == 1 {
 				l.cells = append(l.cells, cell{term.Var, int32(term.Scores[1]) ^ flip})
 			}
 		}

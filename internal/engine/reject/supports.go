@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/engine"
+	"github.com/evenly/evenly/internal/engine/reject/deal"
 	"github.com/evenly/evenly/internal/engine/reject/sieve"
 	"github.com/evenly/evenly/internal/engine/reject/support"
 	"github.com/evenly/evenly/internal/meter"
@@ -13,6 +14,9 @@ import (
 // supports proposes to draw only a support, and to compute the rest.
 func (s *study) supports() []*candidate {
 	const stepsPerLiteral, stepsPerPair = 1000, 10
+	if deal.HasTiny(s.Problem, upTo(s.Problem.NumVars())) { // it takes the probabilities' logarithms as they stand
+		return nil
+	}
 	setup := 1<<20 + stepsPerLiteral*float64(s.Problem.SpeltLiterals())
 	for _, total := range s.totals { // a sum's encoding grows about as its square
 		setup += stepsPerPair * float64(len(total.Terms)) * float64(len(total.Terms))

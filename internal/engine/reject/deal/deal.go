@@ -10,6 +10,7 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/rules"
 )
 
 // Group is some variables and a way to draw them. It is immutable.
@@ -17,6 +18,27 @@ type Group interface {
 	// LogMass is ln M.
 	LogMass() float64
 	newHand() hand
+}
+
+// leastLogMass is far enough above the least float64 that what underflows is nothing beside it.
+const leastLogMass = -600
+
+// Underflows says that a group is so rare that it may turn on values whose probabilities are only stand-ins.
+func Underflows(p *csp.Problem, vars []int32, g Group) bool {
+	return g.LogMass() < leastLogMass && HasTiny(p, vars)
+}
+
+// HasTiny says that some value of the variables has a probability that is too small for a float64.
+func HasTiny(p *csp.Problem, vars []int32) bool {
+	seen := map[*csp.Domain]bool{}
+	for _, v := range vars {
+		d := p.Domain(v)
+		if !d.Uniform && !seen[d] && slices.Contains(d.Prob, rules.Tiny) {
+			return true
+		}
+		seen[d] = true
+	}
+	return false
 }
 
 // hand draws a group for one goroutine. What it draws depends on its arguments alone.

@@ -67,7 +67,7 @@ func FitsTable(p *csp.Problem, total csp.Total) bool {
 }
 
 // NewTable returns nil if the table is too large or the total cannot be met. Multiplying the weights by exp(theta·score),
-// which the last stage undoes, changes no odds; it must bring the total near its bounds, or the chances that matter may underflow.
+// which the last stage undoes, changes no odds. It is also nil if theta leaves the total so rare that chances that matter may underflow.
 func NewTable(p *csp.Problem, total csp.Total, theta float64, m *meter.Meter) Group {
 	firsts, lasts, fits := windows(p, total)
 	if !fits {
@@ -96,6 +96,7 @@ func newTable(p *csp.Problem, terms []csp.Term, firsts, lasts []int64, theta flo
 	for i := range t.stages[end].chances {
 		t.stages[end].chances[i] = math.Exp(-theta * float64(firsts[end]+int64(i)-anchor))
 	}
+	logLargest := 0.0
 	for i, term := range slices.Backward(terms) {
 		s, next := &t.stages[i], &t.stages[i+1]
 		t.logMass += s.lean(p, term, theta)
@@ -107,11 +108,14 @@ func newTable(p *csp.Problem, terms []csp.Term, firsts, lasts []int64, theta flo
 			}
 		}
 		largest := slices.Max(s.chances)
-		if largest < 1e-200 {
+		if largest == 0 {
 			return nil
 		}
 		// Scaling the choices too keeps each chance the sum of its choices' masses.
 		_, exponent := math.Frexp(largest)
+		if logLargest += float64(exponent) * math.Ln2; logLargest < leastLogMass {
+			return nil
+		}
 		scale := math.Ldexp(1, -exponent)
 		for at := range s.chances {
 			s.chances[at] *= scale
@@ -119,22 +123,29 @@ func newTable(p *csp.Problem, terms []csp.Term, firsts, lasts []int64, theta flo
 		for at := range s.choices {
 			s.choices[at].prob *= scale
 		}
-		t.logMass += float64(exponent) * math.Ln2
 	}
+	t.logMass += logLargest
 	return t
 }
 
-// lean sets the stage's choices, and returns the logarithm of the factor by which it has divided their weights.
+// lean sets the stage's choices, and returns the logarithm of the factor by which it has divided their weights to add up to 1.
 func (s *stage) lean(p *csp.Problem, term csp.Term, theta float64) float64 {
-	low, high := Extremes(p, term)
-	highest := max(theta*float64(low), theta*float64(high))
+	highest, sum := math.Inf(-1), 0.0
 	s.v = term.Var
 	for value, prob := range p.Domain(term.Var).Prob {
 		if score := term.Scores[value]; prob > 0 {
-			s.choices = append(s.choices, choice{int32(value), score, prob * math.Exp(theta*float64(score)-highest)})
+			log := math.Log(prob) + float64(theta*float64(score))
+			s.choices, highest = append(s.choices, choice{int32(value), score, log}), max(highest, log)
 		}
 	}
-	return highest
+	for i := range s.choices {
+		s.choices[i].prob = math.Exp(s.choices[i].prob - highest)
+		sum += s.choices[i].prob
+	}
+	for i := range s.choices {
+		s.choices[i].prob /= sum
+	}
+	return highest + math.Log(sum)
 }
 
 func (t *table) LogMass() float64 { return t.logMass }

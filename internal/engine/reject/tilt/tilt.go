@@ -10,6 +10,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/evenly/evenly/internal/bignum"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/meter"
@@ -31,6 +32,7 @@ type class struct {
 	domain *csp.Domain
 	vars   []int32
 	uses   []use
+	logs   []float64 // of the probabilities without a tilt
 	prob   []float64 // under the latest tilt
 }
 
@@ -71,7 +73,7 @@ func New(p *csp.Problem, totals []csp.Total, m *meter.Meter) *Model {
 		at, known := classOf[likeness{d, string(key)}]
 		if !known {
 			at, classOf[likeness{d, string(key)}] = len(model.classes), len(model.classes)
-			model.classes, model.size = append(model.classes, class{domain: d, uses: uses, prob: make([]float64, d.Size())}), model.size+d.Size()*len(uses)
+			model.classes, model.size = append(model.classes, class{domain: d, uses: uses, logs: logProbs(d), prob: make([]float64, d.Size())}), model.size+d.Size()*len(uses)
 			for _, u := range uses {
 				model.largest[u.total] = max(model.largest[u.total], float64(slices.Max(u.scores)))
 			}
@@ -79,6 +81,20 @@ func New(p *csp.Problem, totals []csp.Total, m *meter.Meter) *Model {
 		model.classes[at].vars = append(model.classes[at].vars, int32(v))
 	}
 	return model
+}
+
+// logProbs goes back to the weights where a probability has underflowed, since a tilt may make that value likely.
+func logProbs(d *csp.Domain) []float64 {
+	logs, logTotal := make([]float64, d.Size()), 0.0
+	if slices.Contains(d.Prob, rules.Tiny) {
+		logTotal = bignum.Log(d.Total())
+	}
+	for value, prob := range d.Prob {
+		if logs[value] = math.Log(prob); prob == rules.Tiny {
+			logs[value] = bignum.Log(d.Weight(int32(value))) - logTotal
+		}
+	}
+	return logs
 }
 
 // Moments is the totals' means and variances under a tilt, and the logarithm of the mean of exp(Σ θ·sum) without it.
@@ -93,9 +109,13 @@ func (m *Model) Moments(theta []float64) Moments {
 	m.meter.Spend(4*m.size + 20*len(m.classes))
 	for i := range m.classes {
 		c := &m.classes[i]
-		highest, scale, times := c.exponents(theta, c.prob), 0.0, float64(len(c.vars))
-		for value, prob := range c.domain.Prob {
-			c.prob[value] = prob * math.Exp(min(c.prob[value]-highest, 0))
+		c.exponents(theta, c.prob)
+		for value, log := range c.logs {
+			c.prob[value] += log
+		}
+		highest, scale, times := slices.Max(c.prob), 0.0, float64(len(c.vars))
+		for value, log := range c.prob {
+			c.prob[value] = math.Exp(log - highest)
 			scale += c.prob[value]
 		}
 		moments.LogScale += times * (highest + math.Log(scale))
@@ -192,17 +212,29 @@ func (c *class) reweighted(theta, ratios []float64) *csp.Domain {
 	}
 	weights := make([]*big.Rat, len(exponents))
 	for value, exponent := range exponents {
-		factor := max(math.Exp(min(exponent-highest, 0)), rules.Tiny)
 		if short && reach < modest {
-			factor = 1
+			factor := 1.0
 			for _, u := range c.uses {
 				if theta[u.total] != 0 {
 					factor *= math.Pow(ratios[u.total], float64(u.scores[value]))
 				}
 			}
+			weights[value] = new(big.Rat).SetFloat64(factor)
+		} else {
+			weights[value] = exp(min(exponent-highest, 0))
 		}
-		weights[value] = new(big.Rat).SetFloat64(factor)
 		weights[value].Mul(weights[value], c.domain.Weight(int32(value)))
 	}
 	return csp.NewDomain(c.domain.Numbers, c.domain.Symbols, weights)
+}
+
+// exp does not underflow: constraints that the tilt knows nothing of may leave only values that it has made rare.
+func exp(x float64) *big.Rat {
+	const safe = -600
+	if x > safe {
+		return new(big.Rat).SetFloat64(math.Exp(x))
+	}
+	halvings := math.Floor(-x / math.Ln2)
+	power, _ := new(big.Float).SetMantExp(big.NewFloat(math.Exp(x+float64(halvings*math.Ln2))), -int(halvings)).Rat(nil)
+	return power
 }
