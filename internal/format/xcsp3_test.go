@@ -50,8 +50,8 @@ var xcsp3Examples = []example{
 	{name: "objective", count: "27", notice: "f:2: the objective is ignored",
 		text: "<instance type='COP'><variables>" + threeVars + "</variables>|<objectives><minimize>x[0]</minimize></objectives></instance>"},
 
-	{name: "constraint", text: xcsp(threeVars, "<block>|<circuit>x[]</circuit></block>"), err: "f:4: the constraint <circuit> is not supported"},
-	{name: "template", text: xcsp(threeVars, "<group><noOverlap/></group>"), err: "f:3: the constraint <noOverlap> is not supported"},
+	{name: "constraint", text: xcsp(threeVars, "<block>|<stretch>x[]</stretch></block>"), err: "f:4: the constraint <stretch> is not supported"},
+	{name: "template", text: xcsp(threeVars, "<group><grammar/></group>"), err: "f:3: the constraint <grammar> is not supported"},
 	{name: "reified", text: xcsp(threeVars, "<allEqual reifiedBy='x[0]'>x[]</allEqual>"), err: `f:3: the attribute "reifiedBy" of <allEqual>`},
 	{name: "soft", text: xcsp(threeVars, "<extension type='soft'/>"), err: `f:3: the attribute "type" of <extension>`},
 	{name: "part", text: xcsp(threeVars, "<sum>|<index>1</index></sum>"), err: "f:4: the element <index> is not supported in <sum>"},

@@ -3,15 +3,21 @@ package xcsp3
 import "github.com/evenly/evenly/internal/expr"
 
 func (r *reader) sum(e *element) {
-	terms := r.cells(e.required("list"))
-	if coefficients := e.optional("coeffs"); coefficients != nil {
+	total := r.total(e.required("list"), e.optional("coeffs"))
+	r.Post(r.condition(e.required("condition"))(total))
+}
+
+// total is the sum of a list, with its coefficients if it has any.
+func (r *reader) total(list, coefficients *element) *expr.Expr {
+	terms := r.cells(list)
+	if coefficients != nil {
 		var factors []*expr.Expr
 		terms, factors = paired(terms, r.cells(coefficients), coefficients, (*expr.Expr).IsConstant)
 		for i, factor := range factors {
 			terms[i] = expr.Mul(terms[i], factor)
 		}
 	}
-	r.Post(r.condition(e.required("condition"))(expr.Add(withoutHoles(terms)...)))
+	return expr.Add(withoutHoles(terms)...)
 }
 
 func (r *reader) nValues(e *element) {

@@ -26,7 +26,7 @@ func (r *reader) extension(e *element) {
 	if len(list) == 0 {
 		fail("the <list> of <extension> is empty")
 	}
-	if s := newScanner(tuples.text, 0); len(list) == 1 && s.peek() != '(' {
+	if len(list) == 1 && !tuples.hasTuples() {
 		r.unaryTable(list[0], tuples, allowed)
 		return
 	}
@@ -46,7 +46,7 @@ func (r *reader) unaryTable(item *expr.Expr, values *element, allowed bool) {
 }
 
 func (r *reader) tableFor(tuples *element, list []*expr.Expr) *table {
-	t := r.table
+	t := r.tables[tuples]
 	fits := t != nil && len(t.symbolic) == len(list)
 	for column := 0; fits && column < len(list); column++ {
 		fits = t.symbolic[column] == list[column].Symbolic()
@@ -73,7 +73,7 @@ func (r *reader) tableFor(tuples *element, list []*expr.Expr) *table {
 			s.unexpected(fmt.Sprintf("the end of a tuple of %d values", len(list)))
 		}
 	}
-	r.table = t
+	r.tables[tuples] = t
 	return t
 }
 

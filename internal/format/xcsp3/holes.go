@@ -17,6 +17,22 @@ func withoutHoles(items []*expr.Expr) []*expr.Expr {
 	return slices.DeleteFunc(slices.Clone(items), isHole)
 }
 
+func withoutLastHoles(items []*expr.Expr) []*expr.Expr {
+	for len(items) > 0 && isHole(items[len(items)-1]) {
+		items = items[:len(items)-1]
+	}
+	return items
+}
+
+// placed is a list whose items are known by their indices, so that it may have holes only at its end.
+func (r *reader) placed(e *element) []*expr.Expr {
+	items := withoutLastHoles(r.cells(e))
+	if slices.ContainsFunc(items, isHole) {
+		fail("the indices of %s would be shifted by cells that have no domain: %s", e.Quoted(), holeAdvice)
+	}
+	return items
+}
+
 // paired matches a list with one that has an item for each of its cells, or else for each of its variables.
 // The item at a hole is left out with it, if spare allows that.
 func paired(list, other []*expr.Expr, otherElement *element, spare func(*expr.Expr) bool) (keptList, keptOther []*expr.Expr) {

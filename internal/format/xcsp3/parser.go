@@ -234,18 +234,30 @@ func (r *reader) defined(items []*expr.Expr) []*expr.Expr {
 	return items
 }
 
-// condition reads "(operator,operand)" as a test of a value.
-func (r *reader) condition(e *element) func(value *expr.Expr) *expr.Expr {
-	p := r.parser(e)
+// condition is an element's condition, as a test of a value.
+func (r *reader) condition(e *element) expr.Test { return testOf(r.parser(e).onlyCondition()) }
+
+func testOf(operator string, operand *expr.Expr) expr.Test {
+	return func(value *expr.Expr) *expr.Expr { return call(operator, []*expr.Expr{value, operand}) }
+}
+
+func (p *parser) onlyCondition() (operator string, operand *expr.Expr) {
+	operator, operand = p.condition()
+	p.end()
+	return operator, operand
+}
+
+// condition reads "(operator,operand)".
+func (p *parser) condition() (operator string, operand *expr.Expr) {
 	p.expect("(")
-	operator := strings.ToLower(p.name())
+	operator = strings.ToLower(p.name())
 	if !slices.Contains([]string{"lt", "le", "ge", "gt", "eq", "ne", "in", "notin"}, operator) {
 		p.fail("the condition has the operator %s: expected lt, le, ge, gt, eq, ne, in or notin", input.Quote(operator))
 	}
 	p.expect(",")
-	operands := r.defined(p.operands(")"))
-	if p.end(); len(operands) != 1 {
+	operands := p.r.defined(p.operands(")"))
+	if len(operands) != 1 {
 		p.fail("the condition has %d operands: expected one", len(operands))
 	}
-	return func(value *expr.Expr) *expr.Expr { return call(operator, []*expr.Expr{value, operands[0]}) }
+	return operator, operands[0]
 }

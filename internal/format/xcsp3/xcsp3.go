@@ -1,13 +1,12 @@
-// Package xcsp3 reads the part of XCSP3-core that docs/xcsp3.md lists, and refuses the rest by name.
+// Package xcsp3 reads XCSP3-core, in the forms that docs/xcsp3.md lists, and refuses the rest by name.
 //
-// Tables and all-different go straight to their kinds. Every other constraint is spelt as an expression,
-// which package expr turns into the tightest kind that fits. Faults travel by abort.With, and Read gives them their line.
+// It only parses: package expr gives each constraint its meaning, and the tightest kind that fits.
+// Faults travel by abort.With, and Read gives them their line.
 package xcsp3
 
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/csp"
@@ -29,7 +28,9 @@ type reader struct {
 	// While a template is applied: its arguments, and where those of %... start.
 	arguments []*expr.Expr
 	restFrom  int
-	table     *table // the present template's
+	// What the present template has parsed.
+	tables   map[*element]*table
+	automata map[automatonUse]*expr.Automaton
 }
 
 // Read reads an instance. An objective is ignored, with a note. The notices that it returns are about variables in no constraint.
@@ -45,6 +46,7 @@ func Read(src *input.Source) (*csp.Problem, []input.Notice, error) {
 func newReader(src *input.Source) *reader {
 	return &reader{
 		Compiler: expr.NewCompiler(new(csp.Problem), src.Interrupted), src: src, doc: newDocument(src),
+		tables: map[*element]*table{}, automata: map[automatonUse]*expr.Automaton{},
 		arrays: map[string]*array{}, symbols: map[string]int{}, spelt: map[domainText]*csp.Domain{},
 	}
 }
@@ -107,7 +109,9 @@ func (r *reader) read() (err error) {
 func (r *reader) block(parent *element) {
 	parent.allow()
 	for e := r.doc.child(); e != nil; e = r.doc.child() {
-		switch r.table = nil; e.Name {
+		clear(r.tables)
+		clear(r.automata)
+		switch e.Name {
 		case "block":
 			r.block(e)
 		case "group":
@@ -130,16 +134,21 @@ type template struct {
 
 func newTemplate(e *element) template {
 	t := template{element: e, add: kindOf(e)}
-	for _, part := range append([]*element{e}, e.children...) {
-		for s := newScanner(part.text, part.Line); s.skipTo('%'); {
-			if s.take("...") {
-				t.rest = true
-			} else {
-				t.numbered = max(t.numbered, s.parameter()+1)
-			}
+	t.findParameters(e)
+	return t
+}
+
+func (t *template) findParameters(e *element) {
+	for s := newScanner(e.text, e.Line); s.skipTo('%'); {
+		if s.take("...") {
+			t.rest = true
+		} else {
+			t.numbered = max(t.numbered, s.parameter()+1)
 		}
 	}
-	return t
+	for _, child := range e.children {
+		t.findParameters(child)
+	}
 }
 
 func (r *reader) apply(t template, line int, arguments []*expr.Expr) {
@@ -210,46 +219,4 @@ func (r *reader) slide(slide *element) {
 		}
 		r.apply(t, slide.Line, arguments)
 	}
-}
-
-// kindOf finds the function that adds a constraint, and refuses the constraint if any part of it would go unread.
-func kindOf(e *element) func(*reader, *element) {
-	with := func(add func(*reader, *element), parts string, attributes ...string) func(*reader, *element) {
-		e.allow(attributes...)
-		for _, child := range e.children {
-			if !strings.Contains(" "+parts+" ", " "+child.Name+" ") {
-				child.RefuseIn(e.Tag)
-			} else if !e.blank() {
-				input.FailAt(e.Line, "%s has the text %s beside its elements", e.Quoted(), input.Quote(strings.TrimSpace(e.text)))
-			}
-		}
-		return add
-	}
-	switch e.Name {
-	case "intension":
-		return with((*reader).intension, "function")
-	case "extension":
-		return with((*reader).extension, "list supports conflicts")
-	case "alldifferent":
-		return with((*reader).allDifferent, "list matrix except")
-	case "allequal":
-		return with((*reader).allEqual, "list except")
-	case "ordered":
-		return with((*reader).ordered, "list lengths operator", "case")
-	case "sum":
-		return with((*reader).sum, "list coeffs condition")
-	case "count":
-		return with((*reader).count, "list values condition")
-	case "nvalues":
-		return with((*reader).nValues, "list except condition")
-	case "cardinality":
-		return with((*reader).cardinality, "list matrix values occurs rowoccurs coloccurs")
-	case "element":
-		return with((*reader).element, "list matrix index value condition")
-	case "instantiation":
-		return with((*reader).instantiation, "list values")
-	}
-	input.FailAt(e.Line, "the constraint %s is not supported: expected intension, extension, allDifferent, allEqual, ordered, "+
-		"sum, count, nValues, cardinality, element or instantiation", e.Quoted())
-	return nil
 }

@@ -93,6 +93,12 @@ func (e *element) leaf(attributes ...string) *element {
 
 func (e *element) blank() bool { return strings.TrimSpace(e.text) == "" }
 
+func (e *element) refuseText() {
+	input.FailAt(e.Line, "%s has the text %s beside its elements", e.Quoted(), input.Quote(strings.TrimSpace(e.text)))
+}
+
+func (e *element) hasTuples() bool { return newScanner(e.text, e.Line).peek() == '(' }
+
 func (e *element) all(name string) (found []*element) {
 	for _, child := range e.children {
 		if child.Name == name {
@@ -131,9 +137,9 @@ func (e *element) without(names ...string) {
 }
 
 // main is required for a child whose tags may be left out when it is the only one.
-func (e *element) main(name string) *element {
+func (e *element) main(name string, attributes ...string) *element {
 	if len(e.children) == 0 {
 		return e
 	}
-	return e.required(name)
+	return e.required(name, attributes...)
 }
