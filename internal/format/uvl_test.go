@@ -52,6 +52,7 @@ var uvlExamples = []example{
 	{name: "a sum below a feature", text: abc + "sum(p, A) + sum(C, p) == 6.5", count: "2"},
 	{name: "an average", text: abc + "avg(p) == 2.5", count: "2"},
 	{name: "an empty average", text: abc + "avg(p, C) == 0", count: "4"},
+	{name: "averages with one divisor", text: "features| R|  optional|   A {p 1, q 4}|   B {p 5, q 1}|   C {p 2, q 3}|constraints| avg(p) > avg(q)", count: "3"},
 	{name: "rounding", text: abc + "floor(A.p) + ceil(A.p) + floor(B.p) == 4", count: "2"},
 	{name: "a nested attribute", text: abc + "B.size.w-1 == 2", count: "4"},
 	{name: "exact decimals", text: abc + "0.1 + .2 == 3e-1 & 1 / 3 * 3 == 1 & 8 - 2 - 1 == 5 & 8 / 2 / -2 == -2", count: "8"},

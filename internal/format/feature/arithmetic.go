@@ -95,9 +95,17 @@ func (b *builder) aggregate(f *Formula) quantity {
 	b.grow(len(terms))
 	sum := total(terms)
 	if f.Op == Average {
-		sum.bottom = expr.Add(append(selected, expr.Not(expr.Or(selected...)))...)
+		sum.bottom = b.sizeOf(selected)
 	}
 	return sum
+}
+
+// sizeOf is how many of some features are selected, or 1 if none is. Averages in a row over the same features share it.
+func (b *builder) sizeOf(selected []*expr.Expr) *expr.Expr {
+	if b.averagedSize == nil || !slices.Equal(selected, b.averaged) {
+		b.averaged, b.averagedSize = selected, expr.Add(append(slices.Clip(selected), expr.Not(expr.Or(selected...)))...)
+	}
+	return b.averagedSize
 }
 
 // rangeOf is the attribute that an aggregate names, and the features that it is over. Tools differ on which comes first.
@@ -180,9 +188,11 @@ func total(terms []quantity) quantity {
 		if factor.Cmp(big.NewInt(expr.Largest)) > 0 {
 			abort.With(errTooPrecise)
 		}
-		top := product(expr.Mul(term.top, expr.Constant(factor.Int64())), sum.bottom)
-		if term.bottom != nil {
-			tops, sum.bottom = []*expr.Expr{expr.Mul(expr.Add(tops...), term.bottom)}, product(sum.bottom, term.bottom)
+		top := expr.Mul(term.top, expr.Constant(factor.Int64()))
+		if term.bottom != sum.bottom { // a shared divisor keeps the sum linear
+			if top = product(top, sum.bottom); term.bottom != nil {
+				tops, sum.bottom = []*expr.Expr{expr.Mul(expr.Add(tops...), term.bottom)}, product(sum.bottom, term.bottom)
+			}
 		}
 		tops = append(tops, top)
 	}

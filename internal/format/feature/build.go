@@ -39,6 +39,9 @@ type builder struct {
 	byName   map[string]int32
 	abstract []int32
 	scopes   []scope
+	// The features of the last average, and its divisor.
+	averaged     []*expr.Expr
+	averagedSize *expr.Expr
 	// The bytes of names and formulas so far.
 	size, imported int64
 
