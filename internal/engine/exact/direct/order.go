@@ -64,13 +64,19 @@ func (model *Model) orders(m *meter.Meter) (orders []Order) {
 }
 
 // general says that the problem has more than clauses and XORs over two-valued variables.
+// A few at-most-ones among them, as a feature model has, are as good as their clauses.
 func (model *Model) general() bool {
-	for c := range int32(model.problem.NumConstraints()) {
-		if !model.problem.IsClause(c) && model.problem.Rule(c) != (kinds.Parity{}) {
+	const oneIn = 4
+	p, atMostOnes := model.problem, 0
+	for c := range int32(p.NumConstraints()) {
+		if p.IsClause(c) || p.Rule(c) == (kinds.Parity{}) {
+			continue
+		} else if count, ok := p.Rule(c).(kinds.Count); !ok || count.Max != 1 {
 			return true
 		}
+		atMostOnes++
 	}
-	return false
+	return oneIn*atMostOnes > p.NumConstraints()
 }
 
 // breadthFirst lists the variables by their distance from the first of the starts that reaches them.
