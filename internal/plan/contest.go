@@ -201,6 +201,12 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 	patience := c.patience(price)
 	if c.ready != nil && c.ready.Tangled {
 		patience = min(patience, wideSteps)
+	} else if c.ready != nil && c.counting() && c.ready.price == price {
+		// An estimate that may take hours is no reason to give up on an exact count after seconds.
+		const usualDraws = 512
+		if _, dear := c.ready.sampler.(engine.DearCounter); dear {
+			patience = max(patience, cmp.Or(c.draws, usualDraws)*price)
+		}
 	}
 	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&
 		(c.question != engine.ForSamples || !e.unlikely(patience))
