@@ -41,8 +41,11 @@ func (d Diagrams) Of(p *csp.Problem, c int32, m *meter.Meter) *csp.Diagram {
 	allowed := min(bySteps, byMemory, limit.DiagramEdges)
 	// Paying first lets others have their turns before a long unfolding, which cannot pause.
 	if sized, ok := rule.(rules.Sized); ok {
-		if edges := sized.LeastEdges(domains, int(allowed)); int64(edges) <= allowed {
+		ample := min(bySteps, limit.DiagramEdges)
+		if edges := sized.LeastEdges(domains, int(ample)); int64(edges) <= allowed {
 			m.Spend(edgeSteps * edges)
+		} else if int64(edges) > ample {
+			allowed = ample // the rule refuses at once, and no more memory would help
 		}
 	}
 	diagram, err := rule.Diagram(domains, int(allowed))

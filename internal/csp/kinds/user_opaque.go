@@ -2,6 +2,7 @@ package kinds
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/evenly/evenly/internal/csp/rules"
 )
@@ -17,11 +18,14 @@ func (o opaque) Diagram(domains []*rules.Domain, maxEdges int) (*rules.Diagram, 
 	return o.unfold(domains, rules.NoPins(len(domains)), maxEdges)
 }
 
-// LeastEdges is the tuples, since each must be asked about.
-func (opaque) LeastEdges(domains []*rules.Domain, most int) int {
+// LeastEdges is the tuples, since each must be asked about. More than may be asked are past any limit.
+func (opaque) LeastEdges(domains []*rules.Domain, _ int) int {
 	tuples := 1
-	for i := 0; i < len(domains) && tuples <= most; i++ {
-		tuples *= domains[i].Size()
+	for _, d := range domains {
+		if tuples > userEdges/d.Size() {
+			return math.MaxInt
+		}
+		tuples *= d.Size()
 	}
 	return tuples
 }
