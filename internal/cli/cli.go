@@ -39,6 +39,7 @@ func commands(name string) (all []kong.Option) {
 		{"analyze", &analyzeCommand{}, "Describe a problem, and say how it would be sampled and why."},
 		{"audit", &auditCommand{}, "Test any sampler's output for invalid samples and for bias."},
 		{"generate", &generateCommand{}, "Write a random problem."},
+		{"minizinc", &minizincCommand{}, "Be a solver for MiniZinc."},
 		{"completion", &completionCommand{}, "Print a completion script for bash, zsh or fish."},
 	} {
 		option := kong.DynamicCommand(c.name, c.help, "", c.grammar)
@@ -99,6 +100,8 @@ func Main() int {
 	switch selected := parsed.Selected().Target.Addr().Interface().(type) {
 	case *completionCommand:
 		err = selected.print(os.Stdout)
+	case *installCommand:
+		err = selected.install(stderr)
 	case command:
 		selected.flags().gaveEpsilon = slices.ContainsFunc(parsed.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "epsilon" })
 		if err = supervise(selected, stderr, started); outOfReach(err) || is[*interruption](err) {

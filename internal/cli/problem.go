@@ -15,7 +15,7 @@ import (
 
 // problemFlags are the argument and flags of every command that reads a problem.
 type problemFlags struct {
-	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, UVL, FeatureIDE XML, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
+	File string `arg:"" help:"The problem: DIMACS CNF, KNF, OPB, XCSP3, FlatZinc, UVL, FeatureIDE XML, a DIMACS or METIS graph or an hMETIS hypergraph, compressed or not. - is standard input."`
 
 	Given            list    `group:"problem" placeholder:"VALUES" help:"Keep only the solutions with these values, such as -3,7 or Radio,x[2]=5."`
 	Weight           list    `group:"problem" placeholder:"VALUES:W" help:"Multiply the weight of these values by W, such as x=5:3, x=0..15:3 or, for true, 1-100:0.5."`

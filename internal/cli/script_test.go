@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"errors"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -29,7 +30,9 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			return os.CopyFS(env.WorkDir, os.DirFS(filepath.Join(projectRoot, "examples")))
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "json": validJSON, "distinct": distinct},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits": exits, "json": validJSON, "distinct": distinct, "samelines": sameLines,
+		},
 	})
 }
 
@@ -61,6 +64,13 @@ func validJSON(ts *testscript.TestScript, _ bool, args []string) {
 func distinct(ts *testscript.TestScript, _ bool, args []string) {
 	if got := len(tally(ts.ReadFile(args[1]))); strconv.Itoa(got) != args[0] {
 		ts.Fatalf("%d different lines, want %s", got, args[0])
+	}
+}
+
+// sameLines is "samelines FILE FILE": the files must have the same lines, in any order.
+func sameLines(ts *testscript.TestScript, _ bool, args []string) {
+	if first, second := tally(ts.ReadFile(args[0])), tally(ts.ReadFile(args[1])); !maps.Equal(first, second) {
+		ts.Fatalf("the lines differ:\n%v\n%v", first, second)
 	}
 }
 

@@ -73,6 +73,12 @@ func (e *Expr) Symbolic() bool { return e.symbolic }
 // IsConstant says that e is known to have just one value.
 func (e *Expr) IsConstant() bool { return e.op == opConstant }
 
+// Bounds are at most a number's least value, and at least its greatest.
+func (e *Expr) Bounds() (low, high int64) { return e.low, e.high }
+
+// Size is the number of e's terms, with a shared one counted at each use.
+func (e *Expr) Size() int { return e.size }
+
 // AsRange gives e's ends if it is a range.
 func (e *Expr) AsRange() (low, high int64, isRange bool) {
 	if e.op != opRange {
@@ -270,6 +276,8 @@ func within(a *Expr, from, to int64) *Expr {
 		return Constant(1)
 	case a.boolean() && from == 1:
 		return a
+	case a.op == opAbs && from == a.low: // so that a bounded difference of sums is a sum
+		return within(a.args[0], -to, to)
 	case a.op == opWithin && a.from == a.args[0].low:
 		return within(a.args[0], a.to+1, Largest)
 	case a.op == opWithin && a.to == a.args[0].high:

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/evenly/evenly/internal/format/featureide"
+	"github.com/evenly/evenly/internal/format/flatzinc"
 	"github.com/evenly/evenly/internal/format/graph"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/format/uvl"
@@ -29,6 +30,8 @@ func detect(src *input.Source) (string, error) {
 		return "uvl", nil
 	} else if bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) && featureide.Recognizes(head) {
 		return "featureide", nil
+	} else if flatzinc.Recognizes(head) || extension(src.Name()) == "mzn" { // a model, which the reader names
+		return "fzn", nil
 	}
 	number, suggested := 0, ""
 	for line := range bytes.Lines(head) {

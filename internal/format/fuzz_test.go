@@ -29,6 +29,8 @@ func FuzzUVL(f *testing.F) { fuzz(f, "uvl", uvlExamples) }
 
 func FuzzFeatureIDE(f *testing.F) { fuzz(f, "featureide", featureIDEExamples) }
 
+func FuzzFlatZinc(f *testing.F) { fuzz(f, "fzn", flatZincExamples) }
+
 // fuzz demands a well-formed problem or a typed error, both with the format given and with it told from the content.
 func fuzz(f *testing.F, name string, seeds []example) {
 	for _, e := range seeds {
@@ -44,7 +46,7 @@ func fuzz(f *testing.F, name string, seeds []example) {
 		if choices&2 == 0 {
 			options.Format = name
 		}
-		if !slices.Contains([]string{"opb", "xcsp3", "uvl", "featureide"}, name) {
+		if !slices.Contains([]string{"opb", "xcsp3", "uvl", "featureide", "fzn"}, name) {
 			options.Robust = float64(choices>>2&7) / 7
 		}
 		if name == "col" || name == "hgr" || name == "metis" {

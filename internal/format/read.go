@@ -12,6 +12,7 @@ import (
 	"github.com/evenly/evenly/internal/format/dimacs"
 	"github.com/evenly/evenly/internal/format/feature"
 	"github.com/evenly/evenly/internal/format/featureide"
+	"github.com/evenly/evenly/internal/format/flatzinc"
 	"github.com/evenly/evenly/internal/format/graph"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/format/opb"
@@ -70,6 +71,7 @@ func readers() []reader {
 		{name: "metis", colored: true, robust: true, read: colored(graph.ReadMETIS)},
 		{name: "uvl", read: readUVL},
 		{name: "featureide", read: readFeatureIDE},
+		{name: "fzn", aliases: []string{"flatzinc"}, read: readFlatZinc},
 	}
 }
 
@@ -182,6 +184,14 @@ func readUVL(ctx context.Context, src *input.Source, options Options, file *File
 func readFeatureIDE(_ context.Context, src *input.Source, _ Options, file *File) (err error) {
 	if file.Features, err = featureide.Read(src); err == nil {
 		file.Problem = file.Features.Problem
+	}
+	return err
+}
+
+func readFlatZinc(_ context.Context, src *input.Source, options Options, file *File) error {
+	problem, projected, err := flatzinc.Read(src, options.IgnoreProjection)
+	if file.Problem = problem; projected {
+		file.Task = "pmc"
 	}
 	return err
 }

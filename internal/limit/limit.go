@@ -17,10 +17,12 @@ const (
 	ExpressionTerms   = 4 * ListItems
 	HelperSteps       = 1_000_000 // of an automaton or a circuit that is spelt with helper variables
 	Features          = 5_000_000
-	ModelBytes        = 512 << 20 // in a feature model, which is held whole, with all that it imports
+	ModelBytes        = 512 << 20 // in a file that is held whole: FlatZinc, or a feature model with all that it imports
 	ImportedBytes     = 64 << 20  // of names and formulas, counted at each use, since imports can double at each level
 	Imports           = 10_000    // files of one UVL model
 	ImportDepth       = 100
+	FlatZincVariables = 5_000_000
+	FlatZincItems     = 200_000_000 // in all arrays, counted at each use
 	WeightExponent    = 10_000
 	NumberDigits      = 100_000 // in one weight, multiplier or coefficient
 	WordBytes         = 64 << 20

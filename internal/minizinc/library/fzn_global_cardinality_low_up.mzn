@@ -1,0 +1,3 @@
+predicate fzn_global_cardinality_low_up(array[int] of var int: items, array[int] of int: values,
+    array[int] of int: least, array[int] of int: most) =
+  evenly_cardinality(items, values, least, most);

@@ -1,0 +1,2 @@
+predicate fzn_value_precede_chain_int(array[int] of int: values, array[int] of var int: items) =
+  evenly_precedence(items, values);
