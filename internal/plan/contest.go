@@ -79,9 +79,10 @@ type entrant struct {
 	*offer
 	*meter.Job
 	engine.News
-	due     float64 // the one for which this is least has the next turn
-	sampler engine.Sampler
-	price   float64
+	due       float64 // the one for which this is least has the next turn
+	overtaken bool    // at its last turn
+	sampler   engine.Sampler
+	price     float64
 }
 
 // newContest enters the engines that are allowed. The caller must stop it.
@@ -151,7 +152,7 @@ func (c *contest) giveTurn(e *entrant) {
 		c.group.bracket.Store(e.Bracket)
 	}
 	share := e.share
-	if e.preferred && (e.hopeless(longTurn/8) || c.overtaken(e)) {
+	if e.overtaken = e.preferred && c.overtakes(e); e.overtaken || e.preferred && e.hopeless(longTurn/8) {
 		share /= 6
 	} else if e.preferred && e.Outlook > 0 && e.Outlook < longTurn/16 {
 		share *= 4
@@ -162,10 +163,13 @@ func (c *contest) giveTurn(e *entrant) {
 	}
 }
 
-// overtaken says that after a fair try it is not half done, while another is gaining.
-func (c *contest) overtaken(e *entrant) bool {
-	return e.Spent() > shortTurn && e.Outlook > float64(e.Spent()) &&
-		slices.ContainsFunc(c.entrants, func(other *entrant) bool { return other.Gaining && !other.Done })
+// overtakes says that another is gaining, while after a fair try e is not half done, nor has since come near its end.
+func (c *contest) overtakes(e *entrant) bool {
+	near := float64(e.Spent())
+	if e.overtaken {
+		near /= 4
+	}
+	return e.Spent() > shortTurn && e.Outlook > near && slices.ContainsFunc(c.entrants, func(other *entrant) bool { return other.Gaining })
 }
 
 // onlyEndsOne says that the others may go on after an entrant's error. Samples must not depend on the memory limit.
@@ -209,7 +213,7 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 		}
 	}
 	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&
-		(c.question != engine.ForSamples || !e.unlikely(patience))
+		(c.question != engine.ForSamples || !e.overtaken && !e.unlikely(patience))
 }
 
 // outpaced says that another promises to finish before e could, so that e need not yet begin, nor take memory.

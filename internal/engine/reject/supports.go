@@ -21,17 +21,23 @@ func (s *study) supports() []*candidate {
 	for _, total := range s.totals { // a sum's encoding grows about as its square
 		setup += stepsPerPair * float64(len(total.Terms)) * float64(len(total.Terms))
 	}
-	return []*candidate{{
+	c := &candidate{
 		name: "a support", setup: setup,
 		lastResort: slices.ContainsFunc(s.totals, func(total sieve.Total) bool { return 2*len(total.Terms) > s.Problem.NumVars() }),
-		build: func(m *meter.Meter) (Proposal, error) {
-			found, err := support.Find(s.Problem, m, s.News)
-			if err != nil {
-				return nil, err
-			}
-			return supported{found}, nil
-		},
-	}}
+	}
+	report := func(gaining bool) {
+		if s.News.Gaining, c.drag = gaining, 1; gaining {
+			c.drag = hopefulDrag
+		}
+	}
+	c.build = func(m *meter.Meter) (Proposal, error) {
+		found, err := support.Find(s.Problem, m, report)
+		if err != nil {
+			return nil, err
+		}
+		return supported{found}, nil
+	}
+	return []*candidate{c}
 }
 
 type supported struct{ *support.Proposal }

@@ -23,14 +23,14 @@ type Proposal struct {
 }
 
 // Find proves a support of p, which must not change afterwards, and improves on it for as long as that pays.
-// Meanwhile it says in the news whether it is gaining.
+// It reports whether it is gaining, and at the end whether that has led to trials that pass.
 // The error is engine.ErrNoSolution if it proves that, or else the meter's or the encoding's.
-func Find(p *csp.Problem, m *meter.Meter, news *engine.News) (_ *Proposal, err error) {
+func Find(p *csp.Problem, m *meter.Meter, report func(gaining bool)) (found *Proposal, err error) {
 	defer abort.Recover(&err)
-	defer func() { news.Gaining = false }()
 	s := &search{meter: m}
+	defer func() { report(found != nil && s.passes > 0 && s.gaining()) }()
 	for s.start(p); s.improve(); {
-		news.Gaining = s.gaining()
+		report(s.gaining())
 	}
 	if len(s.nodes) == 0 {
 		return nil, engine.ErrNoSolution

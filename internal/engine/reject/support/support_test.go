@@ -15,7 +15,7 @@ import (
 
 func mustFind(t *testing.T, p *csp.Problem) *Proposal {
 	t.Helper()
-	proposal, err := Find(p, meter.New(t.Context(), 1<<26, 0), new(engine.News))
+	proposal, err := Find(p, meter.New(t.Context(), 1<<26, 0), func(bool) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -118,7 +118,7 @@ func TestSeedAlone(t *testing.T) {
 	asked := 0
 	for seed := range uint64(30) {
 		p := randomClauses(seed)
-		proposal, err := Find(p, meter.New(t.Context(), 0, 0), new(engine.News))
+		proposal, err := Find(p, meter.New(t.Context(), 0, 0), func(bool) {})
 		if errors.Is(err, engine.ErrNoSolution) {
 			continue
 		}
@@ -147,16 +147,16 @@ func TestErrors(t *testing.T) {
 	b := newBuilder(0)
 	x, y := b.word(8), b.word(8)
 	b.clause(b.equal(b.sum(x, y), b.word(8)))
-	if _, err := Find(b.Problem, meter.New(t.Context(), 100, 0), new(engine.News)); !errors.Is(err, engine.ErrBudget) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 100, 0), func(bool) {}); !errors.Is(err, engine.ErrBudget) {
 		t.Errorf("with 100 steps: %v", err)
 	}
-	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 1000), new(engine.News)); !errors.Is(err, engine.ErrMemory) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 1000), func(bool) {}); !errors.Is(err, engine.ErrMemory) {
 		t.Errorf("with 1,000 bytes: %v", err)
 	}
 	stopped := errors.New("stopped")
 	ctx, cancel := context.WithCancelCause(t.Context())
 	cancel(stopped)
-	if _, err := Find(b.Problem, meter.New(ctx, 0, 0), new(engine.News)); !errors.Is(err, stopped) {
+	if _, err := Find(b.Problem, meter.New(ctx, 0, 0), func(bool) {}); !errors.Is(err, stopped) {
 		t.Errorf("Find after cancelling: %v", err)
 	}
 	trials := mustFind(t, b.Problem).NewTrials()
@@ -164,7 +164,7 @@ func TestErrors(t *testing.T) {
 		t.Errorf("Draw after cancelling: %v", err)
 	}
 	b.clause(b.equal(b.sum(x[:3], y[:3]), b.sum(y[:3], x[:3])).Not())
-	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 0), new(engine.News)); !errors.Is(err, engine.ErrNoSolution) {
+	if _, err := Find(b.Problem, meter.New(t.Context(), 0, 0), func(bool) {}); !errors.Is(err, engine.ErrNoSolution) {
 		t.Errorf("where x + y differs from y + x: %v", err)
 	}
 }
