@@ -116,8 +116,11 @@ func (p *Prepared) newAudit(report *audit.Report) *Audit {
 		a.Scores = append(a.Scores, Score{score.Name, score.Observed, score.Expected, score.Z})
 	}
 	for _, f := range report.Frequencies {
-		name := p.problem.Name(f.Variable) + "=" + p.problem.Domain(f.Variable).Label(f.Value)
-		a.Frequencies = append(a.Frequencies, Frequency{name, f.Observed, f.Expected})
+		label := p.problem.Domain(f.Variable).Label(f.Value)
+		if w := p.problem.Wide(f.Variable); w != nil {
+			label = w.Bin(p.problem.Domain(f.Variable).Numbers[f.Value]).String()
+		}
+		a.Frequencies = append(a.Frequencies, Frequency{p.problem.Name(f.Variable) + "=" + label, f.Observed, f.Expected})
 	}
 	return a
 }

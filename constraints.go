@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
+	"github.com/evenly/evenly/internal/expr"
 )
 
 // state ends one of the user's constraints, and keeps the error in adding it.
@@ -50,7 +52,7 @@ func (p *Problem) scope(lits []Lit) (scope []csp.Lit, twoValued bool, err error)
 	scope = make([]csp.Lit, len(lits))
 	var truths []bool
 	for i, lit := range lits {
-		if err := p.owns(lit.variable); err != nil {
+		if lit, err = p.narrowed(lit); err != nil {
 			return nil, false, err
 		}
 		if truths, err = lit.truths(truths[:0], &p.csp.Variables); err != nil || len(truths) != 2 || truths[0] == truths[1] {
@@ -95,6 +97,9 @@ func (p *Problem) Linear(least, most int, terms ...Term) {
 }
 
 func (p *Problem) linear(terms []Term, least, most int) error {
+	if slices.ContainsFunc(terms, func(term Term) bool { return p.isWide(term.lit.variable) }) {
+		return p.wideLinear(terms, least, most)
+	}
 	scored := make([]csp.Term, len(terms))
 	for i, term := range terms {
 		scores, err := p.scores(term)
@@ -143,11 +148,29 @@ func (p *Problem) FewerAlike(t int, vars ...Var) {
 }
 
 // AllDifferent demands that no two of the variables have one value.
-func (p *Problem) AllDifferent(vars ...Var) { p.stateOn("AllDifferent", vars, p.csp.AddAllDifferent) }
+func (p *Problem) AllDifferent(vars ...Var) {
+	if !slices.ContainsFunc(vars, p.isWide) {
+		p.stateOn("AllDifferent", vars, p.csp.AddAllDifferent)
+		return
+	}
+	scope, err := p.indices(vars)
+	if err == nil {
+		err = p.compile(func(c *expr.Compiler) {
+			var items []*expr.Expr
+			for _, v := range scope {
+				items = append(items, c.Variable(v))
+			}
+			c.PostAllDifferent(items, nil)
+		})
+	}
+	p.state("AllDifferent", err)
+}
 
 func (p *Problem) stateOn(method string, vars []Var, add func(scope []int32) error) {
 	scope, err := p.indices(vars)
-	if err == nil {
+	if at := slices.IndexFunc(vars, p.isWide); at >= 0 {
+		err = tooWide(vars[at])
+	} else if err == nil {
 		err = add(scope)
 	}
 	p.state(method, err)

@@ -43,7 +43,7 @@ func (p *Prepared) distinctColumns(options SampleOptions) ([]int32, error) {
 }
 
 func (p *Prepared) distinct(ctx context.Context, columns []int32, options SampleOptions) blocks {
-	return p.watched("sampling", options.Count, p.withoutRepeats(ctx, columns, options.Seed, options.Count))
+	return p.watched("sampling", options.Count, p.withoutRepeats(ctx, p.problem.WithBits(columns), options.Seed, options.Count))
 }
 
 func (p *Prepared) withoutRepeats(ctx context.Context, columns []int32, seed uint64, count int) blocks {
@@ -68,7 +68,7 @@ func (p *Prepared) withoutRepeats(ctx context.Context, columns []int32, seed uin
 
 // knownTotal is the number of rows where they weigh the same and compiling has counted them, and otherwise 0.
 func (p *Prepared) knownTotal(ctx context.Context, columns []int32) (int, error) {
-	if len(columns) < len(p.shown()) || p.problem.Multiplier != nil {
+	if len(columns) < len(p.problem.WithBits(p.shown())) || p.problem.Multiplier != nil {
 		return 0, nil
 	}
 	for v := range int32(p.problem.NumVars()) {

@@ -57,7 +57,7 @@ func (p *Prepared) listColumns(options ListOptions) ([]int32, error) {
 
 func (p *Prepared) listed(ctx context.Context, columns []int32, limit int) blocks {
 	return p.watched("listing", limit, func(yield func(*block.Block, error) bool) {
-		if err := p.list(ctx, columns, cmp.Or(limit, math.MaxInt), func(b *block.Block) bool { return yield(b, nil) }); err != nil {
+		if err := p.list(ctx, p.problem.WithBits(columns), cmp.Or(limit, math.MaxInt), func(b *block.Block) bool { return yield(b, nil) }); err != nil {
 			yield(nil, err)
 		}
 	})

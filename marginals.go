@@ -35,7 +35,8 @@ type Marginal struct {
 	Values []ValueProbability
 }
 
-// ValueProbability is how likely a variable is to have one value.
+// ValueProbability is how likely a variable is to have one value. A wide variable has up to 16 ranges instead,
+// each with its least for the Value and a Label such as "0..1023".
 type ValueProbability struct {
 	Value                  int
 	Label                  string
@@ -66,6 +67,9 @@ func (p *Prepared) Marginals(ctx context.Context, options MarginalOptions) (*Mar
 		values := make([]ValueProbability, domain.Size())
 		for value, number := range domain.Numbers {
 			found := ValueProbability{Value: number, Label: domain.Label(int32(value))}
+			if w := p.problem.Wide(v); w != nil {
+				found.Value, found.Label = wrapped(w.Bin(number).Low), w.Bin(number).String()
+			}
 			if law.Exact != nil {
 				found.Probability, found.Low, found.High = law.Exact[value], law.Exact[value], law.Exact[value]
 			} else {

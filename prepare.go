@@ -90,6 +90,9 @@ func (p *Problem) Prepare(ctx context.Context, options Options) (*Prepared, erro
 		return nil, err
 	}
 	prepared := &Prepared{origin: p, problem: p.csp.Snapshot()}
+	if err := giveWide(prepared.problem, options.Given); err != nil {
+		return nil, usage("given values: %w", err)
+	}
 	if p.featureModel {
 		prepared.format = CSV
 	}
@@ -127,6 +130,9 @@ func (p *Problem) planOptions(o Options) (plan.Options, error) {
 		if err := p.owns(lit.variable); err != nil {
 			return checked, fmt.Errorf("given values: %w", err)
 		}
+		if p.isWide(lit.variable) {
+			continue
+		}
 		allowed, err := lit.truths(nil, &p.csp.Variables)
 		if err != nil {
 			return checked, fmt.Errorf("given values: %w", err)
@@ -154,7 +160,7 @@ func (p *Prepared) columns(only []Var) ([]int32, error) {
 		if err := p.knows(v); err != nil {
 			return nil, err
 		}
-		if p.problem.Role(v.index) != csp.Shown {
+		if p.problem.Role(v.index) != csp.Shown || p.problem.IsBit(v.index) {
 			return nil, usage("variable %s is %w", p.problem.Name(v.index), ErrHidden)
 		}
 		if !seen[v.index] {

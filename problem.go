@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -29,6 +30,7 @@ type Problem struct {
 	// featureModel says that the problem was read from one, with these abstract features.
 	featureModel bool
 	abstract     []int32
+	compiler     *expr.Compiler
 }
 
 // Err returns the first wrong use of the problem, or nil. It is an [ErrUsage].
@@ -57,9 +59,15 @@ func (p *Problem) Bool(name string) Var {
 }
 
 // Int adds a variable whose values are low to high, both included.
+//
+// With more than 65,536 it is wide. A wide variable may be in literals, sums, expressions and AllDifferent,
+// but not in what lists its values: Weigh, tables and rules. Its marginal is a histogram.
 func (p *Problem) Int(name string, low, high int) Var {
+	if low < high && uint64(high-low) >= limit.DomainSize {
+		return p.addWide(name, csp.Span(int64(low), int64(high)))
+	}
 	var values []int
-	for value := low; value <= high && value >= low && len(values) <= limit.DomainSize; value++ {
+	for value := low; value <= high && value >= low; value++ {
 		values = append(values, value)
 	}
 	return p.addVar(name, values, nil)
@@ -105,6 +113,8 @@ func (p *Problem) Weigh(v Var, weights ...float64) {
 func (p *Problem) weigh(v Var, weights []float64) error {
 	if err := p.weighable(v); err != nil {
 		return err
+	} else if v.wide() != nil {
+		return fmt.Errorf("%w: use MultiplyWeights", tooWide(v))
 	}
 	exact := make([]*big.Rat, len(weights))
 	for value, weight := range weights {
@@ -152,9 +162,13 @@ func (p *Problem) multiplyWeights(factor float64, lits []Lit) (err error) {
 		if p.csp.Role(v.index) == csp.Hidden {
 			return fmt.Errorf("variable %s is %w, so its weight would not count", v, ErrHidden)
 		}
+		if lit, err = p.narrowed(lit); err != nil {
+			return err
+		}
 		if truths, err = lit.truths(truths[:0], &p.csp.Variables); err != nil {
 			return err
 		}
+		v = lit.variable
 		if d := v.domain(); d != before || !slices.Equal(truths, earlier) {
 			before, after, earlier = d, p.csp.Multiplied(d, truths, shortestDecimal(factor)), append(earlier[:0], truths...)
 			if slices.Max(after.Prob) == 0 {
@@ -222,7 +236,7 @@ func (p *Problem) vars(indices []int32) []Var {
 func shownOf(vars *csp.Variables) []int32 {
 	shown := make([]int32, 0, vars.NumVars())
 	for v := range int32(vars.NumVars()) {
-		if vars.Role(v) == csp.Shown {
+		if vars.Role(v) == csp.Shown && !vars.IsBit(v) {
 			shown = append(shown, v)
 		}
 	}

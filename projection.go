@@ -65,8 +65,10 @@ func (p *Problem) restoreHelpers() {
 	}
 }
 
-// isHelper says that a reader added v, even if a projection has since hidden it.
-func (p *Problem) isHelper(v int32) bool { return p.csp.Role(v) == csp.Helper || p.helpers[v] }
+// isHelper says that v is none of the user's own: a bit, or a helper, even if a projection has since hidden it.
+func (p *Problem) isHelper(v int32) bool {
+	return p.csp.Role(v) == csp.Helper || p.helpers[v] || p.csp.IsBit(v)
+}
 
 // IgnoreUnused hides the variables that have been put in no constraint so far, as XCSP3 solvers leave them out.
 // A constraint that always holds uses its variables all the same. Call it after [Problem.Project], if at all.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/format/samples"
 )
 
@@ -58,7 +59,7 @@ func (p *Prepared) sampleColumns(options SampleOptions) ([]int32, error) {
 func (p *Prepared) Samples(ctx context.Context, options SampleOptions) iter.Seq2[Sample, error] {
 	columns, err := p.sampleColumns(options)
 	return p.samplesOf(columns, err, options.First, p.watched("sampling", options.Count, func(yield func(*block.Block, error) bool) {
-		if selection, err := p.plan.Select(ctx, columns); err != nil {
+		if selection, err := p.plan.Select(ctx, p.problem.WithBits(columns)); err != nil {
 			yield(nil, err)
 		} else {
 			selection.Blocks(ctx, coin.NewSeed(options.Seed), uint64(options.First), uint64(options.Count))(yield)
@@ -91,7 +92,7 @@ func (p *Prepared) samplesOf(columns []int32, wrong error, first int, all blocks
 	return func(yield func(Sample, error) bool) {
 		err := wrong
 		if err == nil {
-			err = (&sampleSource{Prepared: p, columns: columns}).each(first, all, yield)
+			err = (&sampleSource{Prepared: p, columns: p.problem.WithBits(columns)}).each(first, all, yield)
 		}
 		if err != nil {
 			yield(Sample{}, public(err))
@@ -128,7 +129,7 @@ func (p *Prepared) WriteSamples(ctx context.Context, w io.Writer, options Sample
 	if err != nil {
 		return err
 	}
-	selection, err := p.plan.Select(ctx, columns)
+	selection, err := p.plan.Select(ctx, p.problem.WithBits(columns))
 	if err != nil {
 		return public(err)
 	}
@@ -184,7 +185,7 @@ type Sample struct {
 // sampleSource is what the samples of one iteration share.
 type sampleSource struct {
 	*Prepared
-	columns  []int32
+	columns  []int32 // of a block, with the bits of wide variables
 	indexed  sync.Once
 	columnOf map[int32]int32
 	misuse   atomic.Pointer[error]
@@ -198,38 +199,56 @@ func (s Sample) Values() []int {
 	if s.source == nil {
 		return nil
 	}
-	values := make([]int, len(s.source.columns))
+	values := make([]int, 0, len(s.source.columns))
 	for column, v := range s.source.columns {
-		values[column] = s.source.problem.Domain(v).Numbers[s.block.Get(int32(column), s.lane)]
+		if !s.source.problem.IsBit(v) {
+			values = append(values, s.number(v, int32(column)))
+		}
 	}
 	return values
 }
 
+func (s Sample) number(v, column int32) int {
+	if s.source.problem.Wide(v) != nil {
+		return int(s.word(v, column))
+	}
+	return s.source.problem.Domain(v).Numbers[s.block.Get(column, s.lane)]
+}
+
 // Value is a variable's value.
 func (s Sample) Value(v Var) int {
-	if value, has := s.get(v); has {
-		return s.source.problem.Domain(v.index).Numbers[value]
+	if column, has := s.find(v); has {
+		return s.number(v.index, column)
 	}
 	return 0
 }
 
 // Label is a variable's value as it is printed.
 func (s Sample) Label(v Var) string {
-	if value, has := s.get(v); has {
-		return s.source.problem.Domain(v.index).Label(value)
+	column, has := s.find(v)
+	if !has {
+		return ""
+	} else if w := s.source.problem.Wide(v.index); w != nil {
+		return w.Number(s.word(v.index, column)).String()
 	}
-	return ""
+	return s.source.problem.Domain(v.index).Label(s.block.Get(column, s.lane))
 }
 
 // Holds says that a literal is true.
 func (s Sample) Holds(lit Lit) bool {
-	value, has := s.get(lit.variable)
+	column, has := s.find(lit.variable)
 	if !has {
 		return false
 	}
+	vars, v := &s.source.problem.Variables, lit.variable.index
+	if w := vars.Wide(v); w != nil {
+		number := w.Number(s.word(v, column))
+		named, err := lit.intervals(vars)
+		return s.source.allows(err) && lit.negated != slices.ContainsFunc(named, func(i csp.Interval) bool { return i.Low.Cmp(number) <= 0 && number.Cmp(i.High) <= 0 })
+	}
 	var room [16]bool
-	truths, err := lit.truths(room[:0], &s.source.problem.Variables)
-	return s.source.allows(err) && truths[value]
+	truths, err := lit.truths(room[:0], vars)
+	return s.source.allows(err) && truths[s.block.Get(column, s.lane)]
 }
 
 // Err returns the first wrong use of any sample of the same iteration, or nil.
@@ -243,15 +262,14 @@ func (s Sample) Err() error {
 	return nil
 }
 
-func (s Sample) get(v Var) (value int32, has bool) {
+func (s Sample) find(v Var) (column int32, has bool) {
 	if s.source == nil || !s.source.allows(s.source.knows(v)) {
 		return 0, false
 	}
-	column, has := s.source.column(v.index)
-	if !has {
+	if column, has = s.source.column(v.index); !has {
 		return 0, s.source.allows(usage("variable %s is not in the sample", s.source.problem.Name(v.index)))
 	}
-	return s.block.Get(column, s.lane), true
+	return column, true
 }
 
 func (s *sampleSource) column(v int32) (column int32, has bool) {

@@ -25,7 +25,6 @@ func TestWrongUseInBuildingIsNamed(t *testing.T) {
 		"variable backwards: ":           func(p *evenly.Problem, _, _ evenly.Var) { p.Clause(p.Int("backwards", 3, 2).Is(3)) },
 		"variable empty: ":               func(p *evenly.Problem, _, _ evenly.Var) { p.Weigh(p.Symbol("empty")) },
 		"variable twice: ":               func(p *evenly.Problem, _, _ evenly.Var) { p.IntOf("twice", 1, 1) },
-		"variable vast: ":                func(p *evenly.Problem, _, _ evenly.Var) { p.Int("vast", math.MinInt+1, math.MaxInt) },
 		`two variables are named "flag"`: func(p *evenly.Problem, _, _ evenly.Var) { p.Bool("flag") },
 
 		"negative":                          func(p *evenly.Problem, flag, _ evenly.Var) { p.Weigh(flag, 1, -1) },

@@ -26,9 +26,9 @@ func (v Var) Name() string {
 // String returns the name.
 func (v Var) String() string { return v.Name() }
 
-// Values lists the variable's values.
+// Values lists the variable's values. It is nil for a wide variable.
 func (v Var) Values() []int {
-	if v.problem == nil {
+	if v.problem == nil || v.wide() != nil {
 		return nil
 	}
 	return slices.Clone(v.domain().Numbers)
@@ -38,7 +38,9 @@ func (v Var) domain() *csp.Domain { return v.problem.csp.Domain(v.index) }
 
 // Label is how a value is printed: its symbol, or else its number.
 func (v Var) Label(value int) string {
-	if v.problem != nil {
+	if v.problem != nil && v.wide() != nil {
+		return v.wide().Number(uint64(value)).String()
+	} else if v.problem != nil {
 		if index := slices.Index(v.domain().Numbers, value); index >= 0 {
 			return v.domain().Label(int32(index))
 		}
@@ -52,7 +54,13 @@ func (v Var) Lookup(label string) (value int, err error) {
 	if v.problem == nil {
 		return 0, errZeroVar
 	}
-	return valueOf(v.domain(), label, v.Name())
+	w := v.wide()
+	if w == nil {
+		return valueOf(v.domain(), label, v.Name())
+	} else if number, ok := csp.ParseInterval(label); ok && number.Low.Cmp(number.High) == 0 && w.Meets(number) {
+		return wrapped(number.Low), nil
+	}
+	return 0, unknownWideValue(w, label, v.Name())
 }
 
 func valueOf(d *csp.Domain, label, variable string) (int, error) {
@@ -98,6 +106,7 @@ type Lit struct {
 type valueSet struct {
 	values []int
 	labels []string
+	ends   *[2]int // of a range
 }
 
 // True is the literal that a Boolean variable is true.
@@ -111,7 +120,11 @@ func (v Var) Is(values ...int) Lit {
 	return Lit{variable: v, set: &valueSet{values: slices.Clone(values)}}
 }
 
+// In is the literal that the variable is between low and high, both included.
+func (v Var) In(low, high int) Lit { return Lit{variable: v, set: &valueSet{ends: &[2]int{low, high}}} }
+
 // IsLabel is the literal that the variable has one of the values with these labels.
+// For a wide variable a label may be a range, such as "0..1023".
 func (v Var) IsLabel(labels ...string) Lit {
 	return Lit{variable: v, set: &valueSet{labels: slices.Clone(labels)}}
 }
@@ -127,12 +140,12 @@ func (l Lit) truths(truths []bool, vars *csp.Variables) ([]bool, error) {
 	d, first := vars.Domain(l.variable.index), len(truths)
 	if l.set == nil {
 		if !d.Boolean() {
-			return nil, usage("variable %s is not Boolean, so it is neither true nor false: use Is", vars.Name(l.variable.index))
+			return nil, notBoolean(vars.Name(l.variable.index))
 		}
 		return append(truths, l.negated, !l.negated), nil
 	}
-	for range d.Size() {
-		truths = append(truths, l.negated)
+	for _, number := range d.Numbers {
+		truths = append(truths, l.negated != (l.set.ends != nil && l.set.ends[0] <= number && number <= l.set.ends[1]))
 	}
 	values := slices.Clip(l.set.values)
 	for _, label := range l.set.labels {
@@ -150,6 +163,10 @@ func (l Lit) truths(truths []bool, vars *csp.Variables) ([]bool, error) {
 		truths[first+int(index)] = !l.negated
 	}
 	return truths, nil
+}
+
+func notBoolean(variable string) error {
+	return usage("variable %s is not Boolean, so it is neither true nor false: use Is", variable)
 }
 
 // indexOf finds a value's place in v's domain.

@@ -181,7 +181,7 @@ func literals(problem *evenly.Problem, item string) ([]evenly.Lit, error) {
 func truths(vars []evenly.Var, truth string) ([]evenly.Lit, error) {
 	for _, v := range vars {
 		if _, err := v.Lookup(truth); err != nil {
-			return nil, fmt.Errorf("variable %s is not Boolean, so it needs a value, as in %[1]s=%s", v.Name(), v.Label(v.Values()[0]))
+			return nil, fmt.Errorf("variable %s is not Boolean, so it needs a value, as in %[1]s=%s", v.Name(), v.Label(append(v.Values(), 0)[0]))
 		}
 	}
 	return values(vars, truth, false)
@@ -190,11 +190,15 @@ func truths(vars []evenly.Var, truth string) ([]evenly.Lit, error) {
 func values(vars []evenly.Var, label string, unequal bool) ([]evenly.Lit, error) {
 	lits := make([]evenly.Lit, len(vars))
 	for i, v := range vars {
-		named, err := valuesOf(v, label)
-		if err != nil {
-			return nil, err
+		// A wide variable lists no values, and takes a range as a label.
+		if lits[i] = v.IsLabel(label); !strings.Contains(label, "..") || v.Values() != nil {
+			named, err := valuesOf(v, label)
+			if err != nil {
+				return nil, err
+			}
+			lits[i] = v.Is(named...)
 		}
-		if lits[i] = v.Is(named...); unequal {
+		if unequal {
 			lits[i] = lits[i].Not()
 		}
 	}
@@ -211,7 +215,7 @@ func valuesOf(v evenly.Var, label string) ([]int, error) {
 	low, badLow := strconv.Atoi(from)
 	high, badHigh := strconv.Atoi(to)
 	all := v.Values()
-	if symbolic := v.Label(all[0]) != strconv.Itoa(all[0]); symbolic || badLow != nil || badHigh != nil {
+	if symbolic := all != nil && v.Label(all[0]) != strconv.Itoa(all[0]); symbolic || badLow != nil || badHigh != nil {
 		return nil, err
 	}
 	if all = slices.DeleteFunc(all, func(value int) bool { return value < low || value > high }); len(all) == 0 {

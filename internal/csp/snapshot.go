@@ -14,5 +14,6 @@ func (p *Problem) Snapshot() *Problem {
 	s.ruleOf, s.rules, s.ruleIDs = slices.Clip(p.ruleOf), slices.Clip(p.rules), maps.Clone(p.ruleIDs)
 	s.shared, s.statements = shared{}, p.statements.snapshot()
 	s.mentioned = slices.Clone(p.mentioned)
+	s.snapshotWides()
 	return &s
 }

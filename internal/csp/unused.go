@@ -14,6 +14,13 @@ func (m *mentions) add(v int32) {
 // Mention records that a constraint names v, whatever becomes of the constraint.
 func (p *Problem) Mention(v int32) { p.mentioned.add(v) }
 
+// Unmention takes that back.
+func (p *Problem) Unmention(v int32) {
+	if p.mentioned.has(v) {
+		p.mentioned[v>>6] &^= 1 << (v & 63)
+	}
+}
+
 // mention checks the variables of a new constraint, and records them.
 func (p *Problem) mention(vars ...int32) error {
 	if err := p.checkVars(vars...); err != nil {
@@ -38,7 +45,8 @@ func (p *Problem) Unused() (unused []int32) {
 		inScope.add(lit.Var())
 	}
 	for v := range int32(p.NumVars()) {
-		if p.Role(v) == Shown && !inScope.has(v) && !p.mentioned.has(v) {
+		// A wide variable is in the scope of what keeps it to its values.
+		if p.Role(v) == Shown && (!inScope.has(v) || p.Wide(v) != nil) && !p.mentioned.has(v) && !p.IsBit(v) {
 			unused = append(unused, v)
 		}
 	}

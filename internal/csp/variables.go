@@ -37,6 +37,8 @@ type Variables struct {
 	roles      []Role
 	// unlisted is the role of the variables past the end of roles.
 	unlisted Role
+	wides    map[int32]*Wide
+	owners   []owner
 
 	// Support is the file's "c ind" variables in its own order, by which QuickSampler lays out its samples.
 	Support []int32
@@ -127,7 +129,9 @@ func (vs *Variables) Name(v int32) string {
 	if int(v) < len(vs.names) && vs.names[v] != "" {
 		return vs.names[v]
 	}
-	if vs.Role(v) == Helper {
+	if wide, isBit := vs.BitOf(v); isBit {
+		return "bit " + strconv.Itoa(int(v-vs.wides[wide].FirstBit)) + " of " + vs.Name(wide)
+	} else if vs.Role(v) == Helper {
 		return helperName(v)
 	}
 	if i := sort.Search(len(vs.namers), func(i int) bool { return vs.namers[i].end > v }); i < len(vs.namers) && vs.namers[i].first <= v {
@@ -149,9 +153,12 @@ func (vs *Variables) Role(v int32) Role {
 	return vs.unlisted
 }
 
-// SetRole sets v's role.
+// SetRole sets v's role, and that of its bits if it is wide.
 func (vs *Variables) SetRole(v int32, role Role) {
 	vs.roles = setSparse(vs.roles, int(v), role, vs.unlisted)
+	for w, bit := vs.wides[v], int32(0); w != nil && bit < w.Bits; bit++ {
+		vs.roles = setSparse(vs.roles, int(w.FirstBit+bit), role, vs.unlisted)
+	}
 }
 
 // Project shows these variables and hides all others.

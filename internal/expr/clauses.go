@@ -20,7 +20,10 @@ const (
 // PostFormula is Post for a formula that is mostly logic on Boolean variables. It makes clauses where Post would make
 // a diagram: with no helper variables while the clauses stay few, and otherwise with one for each subformula.
 func (c *Compiler) PostFormula(e *Expr) {
-	e = Truth(e)
+	if e = Truth(e); e.wide() {
+		c.post(e)
+		return
+	}
 	c.Spend(e.size)
 	if parts, all := connective(e); all {
 		for _, part := range parts {

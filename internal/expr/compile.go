@@ -18,14 +18,16 @@ type Compiler struct {
 	// demands is where TruthOf gathers what is demanded; nil outside it.
 	demands *[]*Expr
 
-	domains  map[*csp.Domain]domainFacts
-	values   int64 // in all the distinct domains
-	diagrams map[string]*csp.Diagram
-	edges    int64 // in all the distinct diagrams
-	kept     map[*csp.Diagram]bool
-	helpers  map[string]*Expr
-	images   map[string][]int
-	expanded int // of sharedExpansion
+	domains     map[*csp.Domain]domainFacts
+	values      int64 // in all the distinct domains
+	diagrams    map[string]*csp.Diagram
+	edges       int64 // in all the distinct diagrams
+	kept        map[*csp.Diagram]bool
+	helpers     map[string]*Expr
+	valueCounts map[string]int
+	forms       map[*Expr]form
+	images      map[string][]int
+	expanded    int // of sharedExpansion
 }
 
 // UsualTrial is what a Compiler's Trial starts at. It shrinks as trials fail.
@@ -41,6 +43,7 @@ func NewCompiler(problem *csp.Problem, canceled func() error) *Compiler {
 		Problem: problem, canceled: canceled, Trial: UsualTrial,
 		domains: map[*csp.Domain]domainFacts{}, diagrams: map[string]*csp.Diagram{}, kept: map[*csp.Diagram]bool{},
 		helpers: map[string]*Expr{}, images: map[string][]int{},
+		forms: map[*Expr]form{}, valueCounts: map[string]int{},
 	}
 }
 
@@ -90,6 +93,18 @@ func (c *Compiler) SharedDiagram(d *csp.Diagram) *csp.Diagram {
 
 // Variable is the number or symbol that v takes.
 func (c *Compiler) Variable(v int32) *Expr {
+	w := c.Problem.Wide(v)
+	if w == nil {
+		return c.narrow(v)
+	}
+	c.Problem.Mention(v)
+	e := long(opWideVariable, nil, w.Hull())
+	e.from = int64(v)
+	return e
+}
+
+// narrow is the value that v itself holds, which for a wide variable is its top digit.
+func (c *Compiler) narrow(v int32) *Expr {
 	d := c.Problem.Domain(v)
 	facts := c.facts(d)
 	return &Expr{op: opVariable, symbolic: d.Symbols != nil, first: v, last: v, low: int64(facts.low), high: int64(facts.high), size: 1}
@@ -111,6 +126,8 @@ func (c *Compiler) Defined(e *Expr) *Expr {
 func (c *Compiler) post(e *Expr) {
 	c.Spend(e.size)
 	switch negated := negation(e); {
+	case e.wide():
+		c.postWide(e)
 	case e.op == opMin && !e.unary() && allBoolean(e.args):
 		for _, arg := range e.args {
 			c.post(arg)
@@ -119,7 +136,7 @@ func (c *Compiler) post(e *Expr) {
 		for _, arg := range negated.args {
 			c.post(not(arg))
 		}
-	case c.postUnequal(negated), c.postSum(e, nil), c.postDiagram(e, c.Trial):
+	case c.postUnequal(negated), c.postSum(e, nil), c.postDiagram(e, c.Trial), c.postLarge(e):
 	default:
 		c.postSum(e, c.flatten)
 	}

@@ -7,6 +7,8 @@ package expr
 import (
 	"math"
 	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
 )
 
 type op uint8
@@ -25,6 +27,8 @@ const (
 	opPow
 	opIf
 	opWithin // 1 if its operand is between from and to, else 0
+	opLongConstant
+	opWideVariable // from is which
 
 	// The rest are never part of a number.
 	opPartial // a value, and the condition under which it is defined
@@ -36,7 +40,7 @@ const (
 type Expr struct {
 	op       op
 	symbolic bool
-	// first and last are its least and greatest variable; first is above last if it has none.
+	// first and last are its least and greatest variable; first is above last if it has none, and negative if it is wide.
 	first, last int32
 	id          int32 // set by an unfolder that has interned it
 	args        []*Expr
@@ -44,6 +48,8 @@ type Expr struct {
 	// low and high bound its value, so evaluation cannot overflow. A constant has them equal.
 	low, high int64
 	size      int // as a tree
+	// long has the bounds of a long number, whose low and high mean nothing.
+	long *csp.Interval
 }
 
 // Largest bounds every value, so that two can be added unchecked.
@@ -84,8 +90,11 @@ func (e *Expr) AsRange() (low, high int64, isRange bool) {
 	if e.op != opRange {
 		return 0, 0, false
 	}
-	low, high = e.ends()
-	return low, high, true
+	from, to := e.ends()
+	if from.long != nil || to.long != nil {
+		fail("the end of a range is too large: the limit here is 2^60")
+	}
+	return from.low, to.low, true
 }
 
 func (e *Expr) is(value int64) bool { return e.op == opConstant && e.low == value }
@@ -96,11 +105,11 @@ func (e *Expr) unary() bool { return e.first >= e.last }
 func (e *Expr) boolean() bool { return e.low >= 0 && e.high <= 1 }
 
 // ends is the ends of a range.
-func (e *Expr) ends() (low, high int64) {
-	if checkNumbers(e.args...); e.args[0].op != opConstant || e.args[1].op != opConstant {
+func (e *Expr) ends() (low, high *Expr) {
+	if checkNumbers(e.args...); !e.args[0].fixed() || !e.args[1].fixed() {
 		fail("a range needs an integer at each end")
 	}
-	return e.args[0].low, e.args[1].low
+	return e.args[0], e.args[1]
 }
 
 func checkNumbers(args ...*Expr) {
@@ -143,7 +152,9 @@ func node(operator op, args []*Expr, low, high int64) *Expr {
 
 // associative builds a sum, product, minimum or maximum, with nested ones flattened and the constants merged.
 func associative(operator op, neutral int64, args []*Expr) *Expr {
-	checkNumbers(args...)
+	if checkNumbers(args...); overflows(operator, args) {
+		return longAssociative(operator, args)
+	}
 	kept, fixed := make([]*Expr, 0, len(args)), neutral
 	for i, arg := range args {
 		parts := args[i : i+1]
@@ -221,14 +232,16 @@ func sub(a, b *Expr) *Expr        { return add(a, mul(b, Constant(-1))) }
 // mul multiplies out a multiple of a sum, so that (x+1)-(y+2) and (x+2)-(y+3) are built alike and share a diagram.
 func mul(args ...*Expr) *Expr {
 	e := associative(opMul, 1, args)
-	if e.op != opMul || len(e.args) != 2 || e.args[0].op != opAdd || e.args[1].op != opConstant {
+	if e.op != opMul || e.long != nil || len(e.args) != 2 || e.args[0].op != opAdd || e.args[1].op != opConstant {
 		return e
 	}
 	return e.args[0].mapArgs(func(term *Expr) *Expr { return mul(term, e.args[1]) })
 }
 
 func abs(a *Expr) *Expr {
-	if checkNumbers(a); a.low >= 0 {
+	if checkNumbers(a); a.long != nil {
+		return longAbs(a)
+	} else if a.low >= 0 {
 		return a
 	}
 	return node(opAbs, []*Expr{a}, max(0, -a.high), max(a.high, -a.low))
@@ -236,7 +249,9 @@ func abs(a *Expr) *Expr {
 
 // divOrPow builds a quotient, a remainder or a power. Division rounds towards 0.
 func divOrPow(operator op, a, b *Expr) *Expr {
-	if checkNumbers(a, b); a.low == a.high && b.low == b.high {
+	if checkNumbers(a, b); a.long != nil || b.long != nil || operator == opPow && longPower(a, b) {
+		return longDivOrPow(operator, a, b)
+	} else if a.low == a.high && b.low == b.high {
 		return Constant(combine(operator, a.low, b.low))
 	}
 	reach := max(a.high, -a.low)
@@ -261,13 +276,18 @@ func choose(test, then, otherwise *Expr) *Expr {
 		return then
 	case test.high == 0:
 		return otherwise
+	case then.long != nil || otherwise.long != nil:
+		a, b := then.bounds(), otherwise.bounds()
+		return long(opIf, []*Expr{test, then, otherwise}, hull(a.Low, a.High, b.Low, b.High))
 	}
 	return node(opIf, []*Expr{test, then, otherwise}, min(then.low, otherwise.low), max(then.high, otherwise.high))
 }
 
 // within says whether a is between from and to.
 func within(a *Expr, from, to int64) *Expr {
-	checkNumbers(a)
+	if checkNumbers(a); a.long != nil {
+		return longWithin(a, from, to)
+	}
 	from, to = max(from, a.low), min(to, a.high)
 	switch {
 	case from > to:
@@ -278,7 +298,7 @@ func within(a *Expr, from, to int64) *Expr {
 		return a
 	case a.op == opAbs && from == a.low: // so that a bounded difference of sums is a sum
 		return within(a.args[0], -to, to)
-	case a.op == opWithin && a.from == a.args[0].low:
+	case a.op == opWithin && a.from == a.args[0].low: // for a long number too, since its low and high stand for no bound
 		return within(a.args[0], a.to+1, Largest)
 	case a.op == opWithin && a.to == a.args[0].high:
 		return within(a.args[0], -Largest, a.from-1)
@@ -322,19 +342,24 @@ func Map(items []*Expr, change func(*Expr) *Expr) []*Expr {
 }
 
 // at is the value of a unary expression when its variable is x.
-func (e *Expr) at(x int64) int64 {
-	switch e.op {
-	case opConstant:
+func (e *Expr) at(x int64) int64 { return e.evaluate(x, nil) }
+
+// evaluate is e's value when its variables have these numbers, or if there are none, are all x.
+func (e *Expr) evaluate(x int64, numbers []int) int64 {
+	switch {
+	case e.op == opConstant:
 		return e.low
-	case opVariable:
+	case e.op == opVariable && numbers != nil:
+		return int64(numbers[e.first])
+	case e.op == opVariable:
 		return x
 	}
-	value := e.args[0].at(x)
+	value := e.args[0].evaluate(x, numbers)
 	switch e.op {
 	case opAbs:
 		return max(value, -value)
 	case opIf:
-		return e.args[2-value].at(x)
+		return e.args[2-value].evaluate(x, numbers)
 	case opWithin:
 		if e.from <= value && value <= e.to {
 			return 1
@@ -342,7 +367,7 @@ func (e *Expr) at(x int64) int64 {
 		return 0
 	}
 	for _, arg := range e.args[1:] {
-		value = combine(e.op, value, arg.at(x))
+		value = combine(e.op, value, arg.evaluate(x, numbers))
 	}
 	return value
 }

@@ -95,7 +95,7 @@ func TestFaults(t *testing.T) {
 		"found a set or a range":       func(c *expr.Compiler, x, _, _ *expr.Expr) { c.Post(expr.Set(x)) },
 		"needs a set or a range":       func(_ *expr.Compiler, x, y, _ *expr.Expr) { expr.In(x, y) },
 		"an integer at each end":       func(_ *expr.Compiler, x, y, z *expr.Expr) { expr.In(x, expr.Range(y, z)) },
-		"may be too large":             func(_ *expr.Compiler, x, _, _ *expr.Expr) { expr.Mul(x, expr.Constant(expr.Largest)) },
+		"too many bits":                func(_ *expr.Compiler, x, _, _ *expr.Expr) { expr.Pow(x, expr.Constant(600)) },
 	} {
 		if _, err := compile(t.Context(), expr.UsualTrial, state); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got the error %v, want %q", err, want)

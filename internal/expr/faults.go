@@ -1,13 +1,13 @@
 package expr
 
 import (
-	"errors"
+	"fmt"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/limit"
 )
 
-func fail(reason string) { abort.With(errors.New(reason)) }
+func fail(format string, args ...any) { abort.With(fmt.Errorf(format, args...)) }
 
 func check(err error) {
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 // flatten is e as an expression in one variable, which is a new helper unless e has just one already.
 // Every helper is a total function of the other variables, so counts are kept.
 func (c *Compiler) flatten(e *Expr) *Expr {
-	if e.unary() {
+	if e = c.lower(e); e.unary() {
 		return e
 	}
 	s := c.scopeOf(e)

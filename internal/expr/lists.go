@@ -1,6 +1,10 @@
 package expr
 
-import "github.com/evenly/evenly/internal/csp"
+import (
+	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
+)
 
 // The constraints on lists take items that are defined: see Compiler.Defined.
 
@@ -18,7 +22,7 @@ func (c *Compiler) PostAllDifferent(items, exempt []*Expr) {
 		check(c.Problem.AddAllDifferent(vars))
 		return
 	}
-	if len(items) > 3 { // each item is in many pairs, so it pays to evaluate it once
+	if len(items) > 3 && !slices.ContainsFunc(items, isLongNumber) { // each item is in many pairs, so it pays to evaluate it once
 		items = Map(items, c.flatten)
 	}
 	eachPair(items, func(a, b *Expr) { c.demand(or(not(equal(a, b)), among(a, exempt))) })

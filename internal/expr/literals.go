@@ -82,6 +82,7 @@ func (c *Compiler) onLiterals(e *Expr) *Expr {
 
 // literal is a truth value as a function of one Boolean variable. Unlike flatten, it needs no variable for a sum's total.
 func (c *Compiler) literal(e *Expr) *Expr {
+	e = c.lower(e)
 	if negated := negation(e); negated != nil {
 		return not(c.literal(negated))
 	}

@@ -95,7 +95,7 @@ func equal(a, b *Expr) *Expr {
 	if a.symbolic && b.symbolic {
 		a, b = a.asNumber(), b.asNumber()
 	}
-	if checkNumbers(a, b); b.op == opConstant {
+	if checkNumbers(a, b); b.op == opConstant && a.long == nil {
 		return within(a, b.low, b.low)
 	}
 	return within(sub(a, b), 0, 0)
@@ -116,8 +116,8 @@ func among(a *Expr, values []*Expr) *Expr {
 		switch {
 		case value.op == opRange:
 			low, high := value.ends()
-			cases = append(cases, within(a, low, high))
-		case value.op == opConstant && !value.symbolic:
+			cases = append(cases, between(a, low, high))
+		case value.op == opConstant && !value.symbolic && max(value.low, -value.low) < Largest:
 			numbers = append(numbers, value.low)
 		default:
 			cases = append(cases, equal(a, value))

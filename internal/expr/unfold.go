@@ -25,6 +25,9 @@ func (c *Compiler) scopeOf(e *Expr) scope {
 	var key []byte
 	var walk func(e *Expr)
 	walk = func(e *Expr) {
+		if e.long != nil {
+			fail(tooManyToList, limit.DomainSize)
+		}
 		switch key = append(key, byte(e.op)); e.op {
 		case opConstant:
 			key = binary.AppendVarint(key, e.low)

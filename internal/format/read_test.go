@@ -98,7 +98,7 @@ func TestLimitsAreRefusedByNameBeforeAllocating(t *testing.T) {
 		{text: "500000001 1", what: "hyperedges", colors: 2},
 		{text: xcsp("<array id='x' size='[50000001]'>0 1</array>", ""), what: "variables"},
 		{text: xcsp("<array id='x' size='[4294967296][4294967296]'>0 1</array>", ""), what: "variables"},
-		{text: xcsp("<var id='x'>-1..65535</var>", ""), what: "values in one domain"},
+		{text: xcsp("<var id='x'>0..99999</var>", "<intension>gt(pow(x,31),7)</intension>"), what: "bits of an expression's value"},
 		{text: xcsp(threeVars, strings.Repeat("<block>", 1000)), what: "nested XML"},
 		{text: xcsp(threeVars, "<intension>"+strings.Repeat("not(", 1001)+"</intension>"), what: "nested expressions"},
 		{text: xcsp(threeVars, "<allEqual>1x4000001</allEqual>"), what: "items in one list"},

@@ -72,7 +72,7 @@ var xcsp3Examples = []example{
 	{name: "tuple", text: xcsp(threeVars, "<extension><list>x[]</list><supports>(0,1,2)|(0,1)</supports></extension>"), err: `f:4: found ")", expected 3 values`},
 	{name: "arguments", text: xcsp(threeVars, "<group><intension>lt(%0,%1)</intension>|<args>x[]</args></group>"), err: "f:4: <intension> has 2 parameters but is given 3"},
 	{name: "symbol as a number", text: xcsp(lights, "<intension>lt(s[0],s[1])</intension>"), err: "f:3: a symbol is used as a number"},
-	{name: "overflow", text: xcsp(threeVars, "<intension>eq(pow(x[0],64),0)</intension>"), err: "f:3: an expression's value may be too large"},
+	{name: "overflow", text: xcsp(threeVars, "<intension>eq(pow(x[0],600),0)</intension>"), err: "f:3: too many bits of an expression's value"},
 }
 
 func TestXCSP3(t *testing.T) { runExamples(t, xcsp3Examples) }

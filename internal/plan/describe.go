@@ -47,6 +47,11 @@ func (p *Plan) describe(c int32) string {
 	} else if len(scope) < width { // Helpers mean nothing to the user, and nor does the rule without them.
 		what, unsigned = "a piece of it, on", true
 	}
+	if p.problem.AnyWide() {
+		if whole := p.withoutBits(scope); len(whole) > 0 {
+			what, unsigned, scope = "a piece of it, on", true, whole
+		}
+	}
 	var names []string
 	for _, lit := range scope[:min(len(scope), most)] {
 		if names = append(names, p.problem.Name(lit.Var())); !unsigned && lit.Sign() == 1 {
@@ -118,4 +123,22 @@ func kind(rule csp.Rule, width int) string {
 		return "black box on"
 	}
 	return "rule on"
+}
+
+// withoutBits has each wide variable once, in place of its digits. It is nil if there is none.
+func (p *Plan) withoutBits(scope []csp.Lit) (whole []csp.Lit) {
+	anyWide := false
+	for _, lit := range scope {
+		v := lit.Var()
+		if wide, isBit := p.problem.BitOf(v); isBit {
+			v = wide
+		}
+		if anyWide = anyWide || p.problem.Wide(v) != nil; !slices.Contains(whole[:min(len(whole), 100)], csp.Pos(v)) {
+			whole = append(whole, csp.Pos(v))
+		}
+	}
+	if !anyWide {
+		return nil
+	}
+	return whole
 }

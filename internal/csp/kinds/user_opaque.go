@@ -37,3 +37,12 @@ func (o opaque) unfold(domains []*rules.Domain, pins []int32, maxEdges int) (*ru
 	}
 	return o.unfoldFree(pins, maxEdges, func([]int32) rules.Node { return rules.Undecided })
 }
+
+// Opaque says that nothing is known of a rule but whether it holds.
+func Opaque(rule rules.Rule) bool {
+	if wrapped, ok := rule.(*restricted); ok {
+		return Opaque(wrapped.rule)
+	}
+	_, is := rule.(opaque)
+	return is
+}

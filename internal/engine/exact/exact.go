@@ -75,6 +75,8 @@ type Compiled struct {
 
 // result is a circuit, and what leads back from it to the problem.
 type result struct {
+	// inBits, if not nil, is the problem that was compiled in place of the one given.
+	inBits   *csp.Problem
 	numVars  int // of the formula
 	encoding *encode.Encoding
 	log      *preprocess.Log
@@ -101,7 +103,12 @@ func Take(_ context.Context, offer engine.Offer) (_ engine.Sampler, err error) {
 
 func compile(p *csp.Problem, options Options, m *meter.Meter) *Compiled {
 	options.CountOnly = options.CountOnly && !options.Marginals
-	return &Compiled{p, options, race(entrants(encode.Spell(p, m), options, m), options, m)}
+	spelt := encode.Spell(p, m)
+	all := entrants(spelt, options, m)
+	if options.only == 0 && !options.Marginals {
+		all = append(all, inBits(spelt, options)...)
+	}
+	return &Compiled{p, options, race(all, options, m)}
 }
 
 // entrants lists the ways to compile p that may be the quickest.
@@ -146,7 +153,7 @@ func entrants(p *csp.Problem, options Options, m *meter.Meter) (all []entrant) {
 func newResult(f *cnf.Formula, encoding *encode.Encoding, log *preprocess.Log, c *circuit.Circuit, m *meter.Meter) *result {
 	total := c.Count()
 	total.Mul(total, circuit.Product(f.Factors, m))
-	return &result{f.NumVars(), encoding, log, c, new(big.Rat).SetFrac(total, circuit.Product(encoding.Denominators, m))}
+	return &result{nil, f.NumVars(), encoding, log, c, new(big.Rat).SetFrac(total, circuit.Product(encoding.Denominators, m))}
 }
 
 func (o Options) cacheBytes() int64 {

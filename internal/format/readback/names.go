@@ -132,6 +132,9 @@ func (n *names) label(d *csp.Domain, label string) (value int32, found bool) {
 
 // putText is put for a value's text.
 func (s *sample) putText(v int32, text string) error {
+	if w := s.problem.Wide(v); w != nil {
+		return s.putWide(v, w, text)
+	}
 	d := s.problem.Domain(v)
 	if value, found := s.names.value(d, text); found {
 		return s.put(v, value)

@@ -43,9 +43,11 @@ type line interface {
 // overrun lets encoders store whole words and vectors.
 const overrun = 128
 
-// NewEncoder prepares to write these variables, in this order. The empty format is DIMACS for a Boolean problem, otherwise CSV.
+// NewEncoder prepares to write these variables, in this order, from blocks that hold them with their bits.
+// The empty format is DIMACS for a Boolean problem, otherwise CSV.
 func NewEncoder(format Format, variables *csp.Variables, columns []int32) (*Encoder, error) {
-	e := &Encoder{layout: block.NewLayout(len(columns), func(i int32) *csp.Domain { return variables.Domain(columns[i]) })}
+	held := variables.WithBits(columns)
+	e := &Encoder{layout: block.NewLayout(len(held), func(i int32) *csp.Domain { return variables.Domain(held[i]) })}
 	if format == "" {
 		if format = CSV; variables.AllBoolean() {
 			format = DIMACS

@@ -22,6 +22,7 @@ type fieldLine struct {
 type fieldRun struct {
 	fields int
 	*labels
+	wide *wideField // in place of labels, for one field
 }
 
 // labels is a domain's values as text, each followed by a comma.
@@ -62,6 +63,11 @@ func newFieldLine(variables *csp.Variables, columns []int32, quote func(string) 
 	var last, boolean *csp.Domain
 	for _, v := range columns {
 		d := variables.Domain(v)
+		if w := variables.Wide(v); w != nil {
+			l.runs = append(l.runs, fieldRun{wide: &wideField{w, int64(d.Numbers[0]), d.Bits()}})
+			l.size, last = l.size+longestNumber, nil
+			continue
+		}
 		if d.Boolean() { // whatever their weights
 			if boolean == nil {
 				boolean = d
@@ -116,6 +122,13 @@ func (l *fieldLine) longest() int { return len(l.opening) + l.size + len(l.closi
 func (l *fieldLine) encode(dst []byte, row []uint64) int {
 	written, plane, column := copy(dst, l.opening), 0, 0
 	for _, run := range l.runs {
+		if run.wide != nil {
+			if l.keyEnds != nil {
+				written += l.copyKey(dst[written:], column)
+			}
+			written, plane, column = written+run.wide.encode(dst[written:], row, plane), plane+run.wide.planes(), column+1
+			continue
+		}
 		grouped := 0
 		if l.keyEnds == nil && run.perGroup > 0 {
 			grouped = run.fields - run.fields%run.perGroup

@@ -68,7 +68,7 @@ func (p *parser) item(items []*expr.Expr) []*expr.Expr {
 
 func (p *parser) number() *expr.Expr {
 	if !p.take("%") {
-		return expr.Constant(p.integer())
+		return p.constant()
 	}
 	index := p.parameter()
 	if index >= len(p.r.arguments) {

@@ -1,6 +1,7 @@
 package xcsp3
 
 import (
+	"math/big"
 	"strconv"
 	"strings"
 
@@ -89,6 +90,37 @@ func (s *scanner) atInteger() bool {
 }
 
 func (s *scanner) integer() int64 {
+	digits := s.digits()
+	number, err := strconv.ParseInt(digits, 10, 64)
+	if err != nil || number > expr.Largest || number < -expr.Largest {
+		s.fail("the integer %s is too large: the limit here is 2^60", input.Quote(digits))
+	}
+	s.at += len(digits)
+	return number
+}
+
+// constant reads an integer of any size that a wide variable may be compared with.
+func (s *scanner) constant() *expr.Expr {
+	const surelySmall = 18 // digits
+	if len(s.digits()) <= surelySmall {
+		return expr.Constant(s.integer())
+	}
+	return expr.Big(s.bigInteger())
+}
+
+func (s *scanner) bigInteger() *big.Int {
+	const mostDigits = 100
+	digits := s.digits()
+	if len(digits) > mostDigits {
+		s.fail("the integer %s is too large: the limit is %d digits", input.Quote(digits), mostDigits)
+	}
+	number, _ := new(big.Int).SetString(digits, 10)
+	s.at += len(digits)
+	return number
+}
+
+// digits is the integer that comes next, which it leaves unread.
+func (s *scanner) digits() string {
 	if s.take("+infinity") || s.take("-infinity") {
 		s.fail("an infinite range is not supported")
 	}
@@ -102,12 +134,7 @@ func (s *scanner) integer() int64 {
 	if end == s.at || !input.IsDigit(s.text[end-1]) {
 		s.unexpected("an integer")
 	}
-	number, err := strconv.ParseInt(s.text[s.at:end], 10, 64)
-	if err != nil || number > expr.Largest || number < -expr.Largest {
-		s.fail("the integer %s is too large: the limit is 2^60", input.Quote(s.text[s.at:end]))
-	}
-	s.at = end
-	return number
+	return s.text[s.at:end]
 }
 
 // interval reads an integer or a range of them.

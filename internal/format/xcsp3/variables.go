@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/expr"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -213,7 +214,9 @@ func (r *reader) domainsAs(e *element, a *array, name string) func(cell int) *cs
 		fail("%s has both as=%s and a domain", e.Quoted(), input.Quote(name))
 	}
 	domainOf := func(cell int) *csp.Domain {
-		if v, found := other.variable(cell); found {
+		if v, found := other.variable(cell); found && r.Problem.Wide(v) != nil {
+			fail("as=%s names a variable with more than %d values from an earlier <variables>", input.Quote(name), limit.DomainSize)
+		} else if found {
 			return r.Problem.Domain(v)
 		}
 		return nil
@@ -244,20 +247,12 @@ func (r *reader) domain(e *element, symbolic bool) *csp.Domain {
 }
 
 func (r *reader) parseDomain(e *element, symbolic bool) *csp.Domain {
+	if !symbolic {
+		return r.parseNumbers(e)
+	}
 	var numbers []int
 	var symbols []string
 	for s := newScanner(e.text, e.Line); s.more(); s.endItem() {
-		if !symbolic {
-			low, high := s.interval()
-			if low > high {
-				s.fail("the range %d..%d is empty", low, high)
-			}
-			check(limit.Check("values in one domain", int64(len(numbers))+high-low+1, limit.DomainSize))
-			for number := low; number <= high; number++ {
-				numbers = append(numbers, int(number))
-			}
-			continue
-		}
 		symbol := strings.Clone(s.name())
 		if symbol == "" {
 			s.unexpected("a symbol")
@@ -266,11 +261,48 @@ func (r *reader) parseDomain(e *element, symbolic bool) *csp.Domain {
 		r.symbols[symbol] = cmp.Or(r.symbols[symbol], len(r.symbols)+1)
 		numbers, symbols = append(numbers, r.symbols[symbol]), append(symbols, symbol)
 	}
-	if r.Spend(len(numbers)); !symbolic {
-		slices.Sort(numbers)
-		numbers = slices.Compact(numbers)
-	}
+	r.Spend(len(numbers))
 	return r.SharedDomain(numbers, symbols)
+}
+
+// parseNumbers gives a stand-in for the domain of a wide variable.
+func (r *reader) parseNumbers(e *element) *csp.Domain {
+	var values []csp.Interval
+	for s := newScanner(e.text, e.Line); s.more(); s.endItem() {
+		low := s.bigInteger()
+		high := low
+		if s.glued("..") {
+			high = s.bigInteger()
+		}
+		if values = append(values, csp.Interval{Low: low, High: high}); low.Cmp(high) > 0 {
+			s.fail("the range %d..%d is empty", low, high)
+		}
+		check(limit.Check("values in one domain", int64(len(values)), limit.DomainSize))
+		r.Spend(10)
+	}
+	if values = csp.Merged(values); csp.NeedsDigits(values) {
+		standIn := csp.Range(0, 1)
+		r.wide[standIn] = wideDomain{values, e.Line}
+		return standIn
+	}
+	numbers := expr.Listed(values)
+	r.Spend(len(numbers))
+	return r.SharedDomain(numbers, nil)
+}
+
+type wideDomain struct {
+	values []csp.Interval
+	line   int
+}
+
+// widen gives digits to the wide variables from the first on. It waits for the end of the declarations, so that an array's cells stay together.
+func (r *reader) widen(first int) {
+	for v, end := int32(first), int32(r.Problem.NumVars()); len(r.wide) > 0 && v < end; v++ {
+		if d, isWide := r.wide[r.Problem.Domain(v)]; isWide {
+			r.line = d.line
+			r.Widen(v, d.values)
+		}
+	}
 }
 
 // unusedNotices explains why there are more solutions than a solver finds, if there are.

@@ -24,6 +24,7 @@ type reader struct {
 	arrays  map[string]*array // a single variable is an array of no dimensions
 	symbols map[string]int
 	spelt   map[domainText]*csp.Domain
+	wide    map[*csp.Domain]wideDomain
 
 	// While a template is applied: its arguments, and where those of %... start.
 	arguments []*expr.Expr
@@ -47,7 +48,7 @@ func newReader(src *input.Source) *reader {
 	return &reader{
 		Compiler: expr.NewCompiler(new(csp.Problem), src.Interrupted), src: src, doc: newDocument(src),
 		tables: map[*element]*table{}, automata: map[automatonUse]*expr.Automaton{},
-		arrays: map[string]*array{}, symbols: map[string]int{}, spelt: map[domainText]*csp.Domain{},
+		arrays: map[string]*array{}, symbols: map[string]int{}, spelt: map[domainText]*csp.Domain{}, wide: map[*csp.Domain]wideDomain{},
 	}
 }
 
@@ -85,9 +86,11 @@ func (r *reader) read() (err error) {
 		switch section.Name {
 		case "variables":
 			section.allow()
+			first := r.Problem.NumVars()
 			for e := r.doc.child(); e != nil; e = r.doc.child() {
 				r.declare(section, r.doc.load(e))
 			}
+			r.widen(first)
 		case "constraints":
 			r.block(section)
 		case "objectives":

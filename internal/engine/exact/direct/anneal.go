@@ -41,7 +41,7 @@ type lineup struct {
 // Improve returns a sweep that is no wider, found by simulated annealing in a small share of the time that it promises to take.
 // It tells of each better bound, and ends through package abort if the sweep is not worth making.
 func (model *Model) Improve(order Order, tell func(bound float64), m *meter.Meter) Order {
-	if !order.Fixed() || !model.small() {
+	if !order.Fixed() || order.settled || !model.small() {
 		return order
 	}
 	rng := coin.NewStream(0)

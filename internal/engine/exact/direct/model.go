@@ -55,6 +55,8 @@ func Prepare(p *csp.Problem, diagrams encode.Diagrams, m *meter.Meter) (*Model, 
 		}
 		if model.rules[c] = plainRule(p.Rule(c)); model.rules[c] != nil {
 			made[p.Rule(c)] = model.rules[c]
+		} else if askable(p, c) {
+			model.rules[c] = asked{p.Rule(c)}
 		} else {
 			model.rules[c] = diagram{diagrams.Of(p, c, m)}
 		}

@@ -27,8 +27,9 @@ const (
 
 // Order says which variable to assign next: they come in a fixed sweep, or else the one with the fewest values left.
 type Order struct {
-	sweep []int32
-	width int // a bound on the quarter bits that tell the states of one layer apart
+	sweep   []int32
+	width   int  // a bound on the quarter bits that tell the states of one layer apart
+	settled bool // annealing would not improve it
 	// Bound is a rough bound on the steps that the search takes.
 	Bound float64
 }
@@ -52,6 +53,9 @@ func (model *Model) orders(m *meter.Meter) (orders []Order) {
 		if other := model.measure(model.breadthFirst(outwards, m), m); other.Bound < best.Bound {
 			best = other
 		}
+	}
+	if heaviest, found := model.heaviestFirst(m); found && 4*heaviest.Bound < best.Bound {
+		best = heaviest
 	}
 	general := model.general()
 	if width := best.width / 4; general || width <= narrowBits || width <= thinBits && (model.small() || thinness*width <= p.NumVars()) {

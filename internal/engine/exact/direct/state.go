@@ -48,6 +48,7 @@ type state struct {
 	removed []pin
 	saved   []savedResidue
 	pair    [2]int32
+	asked   []int32 // scratch
 	tally   []int32 // scratch, by value of one variable, left at zero
 }
 
