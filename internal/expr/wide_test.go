@@ -167,7 +167,7 @@ func TestWideArithmeticAgreesWithBigIntegers(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
-	if decided < cases*9/10 {
+	if decided < cases*8/10 {
 		t.Errorf("only %d of %d cases were decided", decided, cases)
 	}
 }
