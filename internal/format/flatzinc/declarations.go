@@ -64,6 +64,10 @@ func (p *parser) heading() *declaration {
 	if _, taken := p.names[d.name]; taken || d.name == "true" || d.name == "false" {
 		d.fail("is declared twice")
 	}
+	if d.array && d.varying { // each cell may get a name of its own
+		p.nameBytes += min(d.length, limit.FlatZincVariables) * int64(len(d.name))
+		check(limit.Check("bytes in the names of arrays' cells", p.nameBytes, 2*limit.ModelBytes))
+	}
 	return d
 }
 

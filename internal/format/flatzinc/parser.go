@@ -14,6 +14,7 @@ type parser struct {
 	interrupted func() error
 	names       map[string]argument
 	items       int64 // see spend
+	nameBytes   int64
 }
 
 func (p *parser) file() (err error) {
