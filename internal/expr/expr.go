@@ -6,6 +6,7 @@ package expr
 
 import (
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
@@ -79,8 +80,21 @@ func (e *Expr) Symbolic() bool { return e.symbolic }
 // IsConstant says that e is known to have just one value.
 func (e *Expr) IsConstant() bool { return e.op == opConstant }
 
-// Bounds are at most a number's least value, and at least its greatest.
-func (e *Expr) Bounds() (low, high int64) { return e.low, e.high }
+// Bounds are at most a number's least value, and at least its greatest, as far as an int64 can say.
+func (e *Expr) Bounds() (low, high int64) {
+	if e.long == nil {
+		return e.low, e.high
+	}
+	nearest := func(end *big.Int) int64 {
+		if end.IsInt64() {
+			return end.Int64()
+		} else if end.Sign() < 0 {
+			return math.MinInt64
+		}
+		return math.MaxInt64
+	}
+	return nearest(e.long.Low), nearest(e.long.High)
+}
 
 // Size is the number of e's terms, with a shared one counted at each use.
 func (e *Expr) Size() int { return e.size }

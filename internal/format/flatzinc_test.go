@@ -45,6 +45,7 @@ var flatZincExamples = []example{
 	{name: "a free let, shown", text: fzn(fznLet, "int_le(y, x)"), options: format.Options{IgnoreProjection: true}, count: "6"},
 	{name: "an own variable that is not printed", text: fzn("var 1..3: x :: output_var; var 1..3: y;", "int_le(y, x)"), count: "6"},
 	{name: "defined without bounds", text: fzn(fznThree+"var int: s :: output_var;", "int_plus(a, b, s)", "int_lt(s, 4)"), count: "9"},
+	{name: "large factors", text: fzn(fznThree, "int_lin_le([4611686018427387904, -9223372036854775808], [a, b], -4611686018427387905)"), count: "15"},
 	{name: "a safe index", text: fzn(fznSafeIndex, "int_ne(y, 2)"), count: "2"},
 
 	{name: "all different", text: fzn(fznThree, "evenly_all_different([a, b, 2], {})"), count: "6"},
@@ -80,8 +81,9 @@ var flatZincExamples = []example{
 	{name: "open string", text: fzn(`var bool: a :: p("x);`), err: "f:1: a string is not closed"},
 	{name: "bad number", text: fzn("var 1..1_000: a;"), err: `f:1: found "1_000", expected an integer`},
 	{name: "long number", text: fzn("var 1..99999999999999999999: a;"), err: `f:1: found "99999999999999999999", expected an integer of at most 64 bits`},
-	{name: "large factor", text: fzn(fznThree, "int_lin_le([4611686018427387904], [a], 0)"), err: "f:2: argument 1 of int_lin_le is too large"},
-	{name: "overflow", text: fzn(fznThree, "int_lin_le([1152921504606846976], [a], 0)"), err: "f:2: an expression's value may be too large"},
+	{name: "large cell", text: fzn(fznThree, "evenly_table([a], [-9223372036854775808])"), err: "f:2: argument 2 of evenly_table is too large"},
+	{name: "overflow", err: `f:1: "n" may not fit in 64 bits`,
+		text: fzn(fznThree+"var int: n :: output_var;", "int_lin_eq([4611686018427387904, -1], [a, n], 0)")},
 	{name: "many variables", text: fzn("array [1..9223372036854775807] of var bool: a;"), err: "f:1: too many variables in a FlatZinc file"},
 }
 
@@ -100,6 +102,7 @@ func TestFlatZincRoles(t *testing.T) {
 		{text: fzn(fznLet, "int_le(y, x)"), shown: "x", hidden: true},
 		{text: fzn(fznLet, "int_le_imp(x, y, true) :: defines_var(y)"), shown: "x", hidden: true},
 		{text: fzn(fznLet, "int_lin_eq([2, -1], [y, x], 1)"), shown: "x"},
+		{text: fzn("var bool: b; var 1..5000000000: y :: var_is_introduced;", "int_le_reif(y, 77777, b)"), shown: "b", hidden: true},
 		{text: fzn(fznSafeIndex, "int_ne(y, 2)"), shown: "x"},
 		{text: fzn("var bool: a; var bool: b; array [1..4] of var bool: m :: output_array([1..2, 0..1]) = [b, true, a, b];"), shown: "m[1][0] m[1][1] m[2][0]"},
 		{text: fzn("var 1..3: y0;"+chain.String(), "int_ne(y60, 2)"), shown: "y0", helped: true},

@@ -1,16 +1,21 @@
 package flatzinc
 
 import (
+	"math"
+	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/expr"
+	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/limit"
 )
 
 // A definition is inlined unless that would make expressions grow out of proportion to the file.
 const (
-	deepest     = 24   // definitions within definitions
-	briefSize   = 16   // an expression of this size may be copied any number of times
-	mostCopied  = 4096 // terms, in the further copies of a longer one
-	widestLoose = 1 << 24
+	deepest     = 24      // definitions within definitions
+	briefSize   = 16      // an expression of this size may be copied any number of times
+	mostCopied  = 4096    // terms, in the further copies of a longer one
+	widestLoose = 1 << 24 // values, past which a narrow variable is better than the loose bounds of its definition
 )
 
 func (c *constraint) occurrences(v *variable) (count int) {
@@ -71,23 +76,27 @@ func (r *reader) define(v *variable, c *constraint, value *expr.Expr) {
 	depth, unsure := c.inputs()
 	low, high := value.Bounds()
 	domain := between(low, high)
+	reach, clipped := domain.size(), low == math.MinInt64 || high == math.MaxInt64
 	if v.bounded {
 		domain = domain.intersect(v.domain)
 	}
 	// The model's own variable counts in its own right unless the other shown ones fix it.
 	if v.printed || v.own && unsure {
-		r.settle(v, r.equated(r.shown(v, domain), domain, value))
+		if !v.bounded && clipped {
+			input.FailAt(v.line, "%s may not fit in 64 bits: expected a range for it", input.Quote(v.name))
+		}
+		r.settle(v, r.equated(r.shown(v, domain), value))
 		return
 	}
 	v.unsure = unsure
 	narrow := domain.size() <= limit.DomainSize
 	bulky := depth >= deepest || value.Size() > briefSize && value.Size()*(v.uses-2) > mostCopied
-	if narrow && (high-low > widestLoose || bulky && domain.size() <= (high-low)/2) {
-		r.settle(v, r.equated(r.helper(domain), domain, value))
+	if narrow && (clipped || reach > widestLoose || bulky && reach > min(2*domain.size(), limit.DomainSize)) {
+		r.settle(v, r.equated(r.integer("", domain, csp.Helper), value))
 		return
 	}
-	if v.bounded && domain.size() <= high-low {
-		r.Post(expr.In(value, domain.collection()))
+	if v.bounded && (clipped || !slices.Equal(domain, between(low, high))) {
+		r.Post(expr.In(value, v.domain.collection()))
 	}
 	if v.depth = depth + 1; bulky && narrow {
 		value, v.depth = r.Variable(r.VariableFor(value)), 0
@@ -96,17 +105,14 @@ func (r *reader) define(v *variable, c *constraint, value *expr.Expr) {
 	r.settle(v, value)
 }
 
-// equated demands that a new variable of this domain has this value.
-func (r *reader) equated(variable *expr.Expr, domain ranges, value *expr.Expr) *expr.Expr {
-	if r.Post(expr.Compare(expr.Eq, value, variable)); len(domain) == 0 {
-		r.Post(expr.Constant(0))
-	}
+func (r *reader) equated(variable, value *expr.Expr) *expr.Expr {
+	r.Post(expr.Compare(expr.Eq, value, variable))
 	return variable
 }
 
 // brief is an equal expression that may be copied freely, if there is one.
 func (r *reader) brief(e *expr.Expr) *expr.Expr {
-	if low, high := e.Bounds(); e.Size() <= briefSize || high-low >= limit.DomainSize {
+	if e.Size() <= briefSize || between(e.Bounds()).size() > limit.DomainSize {
 		return e
 	}
 	return r.Variable(r.VariableFor(e))

@@ -40,14 +40,14 @@ func (q equation) sum(sign int64, without *variable) *expr.Expr {
 	addends := make([]*expr.Expr, 0, len(q.terms))
 	for i, t := range q.terms {
 		if without == nil || t.variable != without {
-			addends = append(addends, expr.Mul(t.expr(), expr.Constant(sign*q.factors[i])))
+			addends = append(addends, expr.Mul(t.expr(), expr.Mul(constant(q.factors[i]), expr.Constant(sign))))
 		}
 	}
 	return expr.Add(addends...)
 }
 
 func (q equation) compare(relation expr.Relation) *expr.Expr {
-	return expr.Compare(relation, q.sum(1, nil), expr.Constant(q.total))
+	return expr.Compare(relation, q.sum(1, nil), constant(q.total))
 }
 
 // factorOf is for a variable that occurs once.
@@ -59,11 +59,12 @@ func (q equation) factorOf(v *variable) int64 {
 func (q equation) solve(v *variable) (value, whole *expr.Expr) {
 	factor, sign := q.factorOf(v), int64(1)
 	if factor < 0 {
-		factor, sign = -factor, -1
+		sign = -1
 	}
-	rest := expr.Add(q.sum(-sign, v), expr.Constant(sign*q.total))
-	if factor == 1 {
+	rest := expr.Add(q.sum(-sign, v), expr.Mul(constant(q.total), expr.Constant(sign)))
+	if factor == sign {
 		return rest, expr.Constant(1)
 	}
-	return expr.Div(rest, expr.Constant(factor)), expr.Within(expr.Mod(rest, expr.Constant(factor)), 0, 0)
+	divisor := expr.Abs(constant(factor))
+	return expr.Div(rest, divisor), expr.Within(expr.Mod(rest, divisor), 0, 0)
 }

@@ -2,10 +2,10 @@ package flatzinc
 
 import (
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/evenly/evenly/internal/expr"
-	"github.com/evenly/evenly/internal/limit"
 )
 
 // ranges is a set of integers, as the ends of its runs in rising order.
@@ -55,23 +55,18 @@ func (s ranges) size() (size int64) {
 	return size
 }
 
-// numbers spells the set out.
-func (s ranges) numbers() (numbers []int) {
-	check(limit.Check("values in one domain", s.size(), limit.DomainSize))
-	for _, run := range s {
-		for offset := range run[1] - run[0] + 1 {
-			numbers = append(numbers, int(run[0]+offset))
-		}
-	}
-	return numbers
-}
-
 func (s ranges) collection() *expr.Expr { return expr.Set(s.members()...) }
 
-// members is the runs, as far as an expression can reach them.
 func (s ranges) members() (members []*expr.Expr) {
-	for _, run := range s.intersect(between(-expr.Largest, expr.Largest)) {
-		members = append(members, expr.Range(expr.Constant(run[0]), expr.Constant(run[1])))
+	for _, run := range s {
+		members = append(members, expr.Range(constant(run[0]), constant(run[1])))
 	}
 	return members
+}
+
+func constant(number int64) *expr.Expr {
+	if number > expr.Largest || number < -expr.Largest {
+		return expr.Big(big.NewInt(number))
+	}
+	return expr.Constant(number)
 }

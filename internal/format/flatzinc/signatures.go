@@ -91,7 +91,7 @@ func (c *constraint) checkArgument(index int, arg argument, letter byte) {
 	if arg.array != array || slices.ContainsFunc(arg.terms, func(t term) bool { return !fits(t) }) {
 		input.FailAt(c.line, "argument %d of %s has the wrong type: expected %s", index+1, c.name, expected)
 	}
-	if slices.ContainsFunc(arg.terms, func(t term) bool { return t.number > expr.Largest || t.number < -expr.Largest }) {
+	if c.post != nil && slices.ContainsFunc(arg.terms, func(t term) bool { return t.number > expr.Largest || t.number < -expr.Largest }) {
 		input.FailAt(c.line, "argument %d of %s is too large: the limit is 2^60", index+1, c.name)
 	}
 }
@@ -106,7 +106,7 @@ func (t term) expr() *expr.Expr {
 	if t.variable != nil {
 		return t.variable.value
 	}
-	return expr.Constant(t.number)
+	return constant(t.number)
 }
 
 func (a call) one(i int) *expr.Expr { return a.args[i].terms[0].expr() }
