@@ -13,9 +13,14 @@ import (
 
 // supports proposes to draw only a support, and to compute the rest.
 func (s *study) supports() []*candidate {
-	const stepsPerLiteral, stepsPerPair = 1000, 10
+	const stepsPerPair = 10
 	if deal.HasTiny(s.Problem, upTo(s.Problem.NumVars())) { // it takes the probabilities' logarithms as they stand
 		return nil
+	}
+	stepsPerLiteral := 1000.0
+	// The clauses of gates have two or three literals, and gates give a support with little search.
+	if p := s.Problem; p.OnlyClauses() && 2*p.NumConstraints() < p.NumLiterals() && p.NumLiterals() < 3*p.NumConstraints() {
+		stepsPerLiteral = 100
 	}
 	setup := 1<<20 + stepsPerLiteral*float64(s.Problem.SpeltLiterals())
 	for _, total := range s.totals { // a sum's encoding grows about as its square
