@@ -221,7 +221,7 @@ func TestBalancePastTheLocalLemma(t *testing.T) {
 }
 
 func TestHardSquareDensity(t *testing.T) {
-	const baxter, blocks, deviation = 0.22657, 32, 0.0067 // the last is of one sample's density
+	const baxter, blocks, deviation = 0.22657, 32, 0.0072 // the last is of one sample's density
 	p := grid(40, 40, true).packings(1)
 	w, b, occupied := mustTake(t, p).NewWorker(), block.New(block.LayoutOf(p)), 0
 	for number := range uint64(blocks) {

@@ -165,6 +165,9 @@ func (s *Sampler) runForwards(c chain, seed coin.Seed, leastSweeps int, m *meter
 		if float64(open) < progress*float64(fewest) {
 			fewest, fewestAt = open, sweeps
 			news.Fraction = 1 - math.Log1p(float64(open))/math.Log1p(float64(all))
+			news.Finding = func() string {
+				return fmt.Sprintf("its sets have not closed yet: %.3g%% of the variables are open", 100*float64(open)/float64(all))
+			}
 		}
 		if waited := sweeps - fewestAt; waited > leastWait+fewestAt/2 && waited*steps > luckySteps && sweeps > leastSweeps || sweeps == mostSweeps {
 			return 0, stalled(float64(open) / float64(all))

@@ -15,13 +15,15 @@ type colParser struct {
 	coloring
 	headerLine, announced int
 	listed                int
-	seen                  map[[2]csp.Lit]struct{} // edges, the lower vertex first
 	weights, descriptors  input.Tally
+	// Each edge is in one of these, with the lower vertex first.
+	sorted []uint64
+	seen   map[uint64]bool
 }
 
 // ReadCol reads a DIMACS graph. An edge that is listed twice is used once.
 func ReadCol(src *input.Source, options Options) (*csp.Problem, error) {
-	p := &colParser{coloring: coloring{src: src, options: options}, seen: map[[2]csp.Lit]struct{}{}}
+	p := &colParser{coloring: coloring{src: src, options: options}, seen: map[uint64]bool{}}
 	for src.NextLine() {
 		if err := p.line(); err != nil {
 			return nil, err
@@ -30,7 +32,7 @@ func ReadCol(src *input.Source, options Options) (*csp.Problem, error) {
 	if src.Err() != nil || p.headerLine == 0 {
 		return nil, src.Errorf("the file ends with no header: expected %s", colHeader)
 	}
-	if len(p.seen) != p.announced {
+	if len(p.sorted)+len(p.seen) != p.announced {
 		src.WarnOfCount(p.headerLine, "edges", p.announced, p.listed)
 	}
 	if p.weights.Count > 0 {
@@ -103,8 +105,7 @@ func (p *colParser) edge() error {
 	}
 	edge := [2]csp.Lit{min(u, v), max(u, v)}
 	p.listed++
-	if _, repeated := p.seen[edge]; !repeated {
-		p.seen[edge] = struct{}{}
+	if p.isNew(uint64(edge[0])<<32 | uint64(edge[1])) {
 		if err := p.add(edge[:]); err != nil {
 			return err
 		}
@@ -116,6 +117,19 @@ func (p *colParser) edge() error {
 		word = p.src.Word()
 	}
 	return p.lineEnd(word)
+}
+
+// isNew notes an edge. Those that come in order go to a list, which is much quicker to grow than the map.
+func (p *colParser) isNew(edge uint64) bool {
+	if len(p.sorted) == 0 || edge > p.sorted[len(p.sorted)-1] {
+		p.sorted = append(p.sorted, edge)
+		return true
+	}
+	if _, listed := slices.BinarySearch(p.sorted, edge); listed || p.seen[edge] {
+		return false
+	}
+	p.seen[edge] = true
+	return true
 }
 
 func (p *colParser) lineEnd(word []byte) error {
