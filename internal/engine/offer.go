@@ -56,6 +56,8 @@ type News struct {
 	Gaining bool
 	// Finding, if not nil, gives a sentence for the user, without its full stop.
 	Finding func() string
+	// Hopeful says that the problem looks to have hubs that nearly all solutions agree on.
+	Hopeful bool
 	// Quote, if not 0, is the price of a sampler which it already has, and is only trying to better.
 	Quote float64
 	// Bracket, if not nil, is what a Bracketer's LogBracket would be.

@@ -9,6 +9,7 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/exact"
+	"github.com/evenly/evenly/internal/engine/reject"
 )
 
 // auditSteps is shared by the parts that no local lemma engine takes. It is ample, since on those flip balance is often blind.
@@ -70,7 +71,8 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 	}
 	sparse := w.takenParts()
 	dense := slices.Clone(w.refused)
-	steps := int64(auditSteps)
+	steps, laws := int64(auditSteps), p.newLaws(upTo(p.problem.NumVars()))
+	var solved []*answer
 	for _, g := range w.groups {
 		if g.taken != nil {
 			continue
@@ -81,14 +83,20 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 				return options, err
 			} else if c.tangled {
 				continue
+			} else if c.ready == nil && reject.HasHub(g.Problem) {
+				found, err := p.bracketedTruth(ctx, g, laws)
+				if solved = append(solved, found...); err != nil {
+					return options, err
+				}
+				continue
 			} else if c.ready != nil && len(w.groups) == 1 {
 				steps = besideRejectSteps
 			}
 		}
 		dense = append(dense, g.parts...)
 	}
-	solved, err := p.tryExact(ctx, w, sparse, engine.ForMarginals, budgetBeside(0))
-	if err != nil {
+	cheap, err := p.tryExact(ctx, w, sparse, engine.ForMarginals, budgetBeside(0))
+	if solved = append(solved, cheap...); err != nil {
 		return options, err
 	}
 	for _, q := range []engine.Question{engine.ForMarginals, engine.ForCount} {
@@ -107,7 +115,6 @@ func (p *Plan) groundTruth(ctx context.Context) (options audit.Options, err erro
 			return options, err
 		}
 	}
-	laws := p.newLaws(upTo(p.problem.NumVars()))
 	laws.takeSymmetric(w.groups)
 	laws.takeCompiled(solved)
 	options.Marginals = func(v int32) []float64 {

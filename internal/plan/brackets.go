@@ -29,6 +29,38 @@ func allBracketed(answers []*answer, radius float64) bool {
 	})
 }
 
+// hopeful says that an engine has bracketed the group, or expects to.
+func (c *contest) hopeful() bool {
+	return slices.ContainsFunc(c.entrants, func(e *entrant) bool { return e.Hopeful })
+}
+
+// bracketedTruth holds a contest for a group's marginals, for an audit. It returns the winner if that is exact. Otherwise it
+// enters the laws whose brackets are so narrow that no test could tell them from the truth.
+func (p *Plan) bracketedTruth(ctx context.Context, g *group, laws *laws) (exact []*answer, err error) {
+	const draws, narrow = 1 << 20, 1 + 1e-4
+	c := p.newContest(ctx, g, terms{engine.ForMarginals, draws})
+	defer c.stop()
+	a, err := c.run(ctx, auditSteps, p.Progress)
+	if errors.Is(err, engine.ErrBudget) || c.onlyEndsOne(err) {
+		return nil, nil
+	} else if err != nil || a.count != nil {
+		return []*answer{a}, err
+	}
+	bracketer, knows := a.sampler.(engine.Bracketer)
+	if !knows {
+		return nil, nil
+	}
+	brackets, err := bracketer.MarginalBrackets(ctx)
+	for i, own := range brackets {
+		if !slices.ContainsFunc(own, func(b engine.Estimate) bool { return b.High > narrow*b.Low || b.High-b.Low > 4./draws }) {
+			for _, b := range own {
+				laws.found[g.Vars[i]].Exact = append(laws.found[g.Vars[i]].Exact, b.Value)
+			}
+		}
+	}
+	return nil, err
+}
+
 // leastPrice is that of the cheapest sampler that is ready or promised. One whose bracket is answer enough need draw nothing.
 func (c *contest) leastPrice() (price float64, offered bool) {
 	price = math.Inf(1)
@@ -77,15 +109,17 @@ func (c *contest) progressOf(e *entrant) (stage string, fraction float64) {
 // withBoundsReached adds to the error of a count that proved out of reach what is certain by then, if some group has a bracket.
 func (p *Plan) withBoundsReached(ctx context.Context, err error, t terms) error {
 	w := p.whole.known()
-	if w == nil || !outOfReach(ctx, err) {
+	if w == nil || !outOfReach(ctx, err) || !slices.ContainsFunc(w.groups, func(g *group) bool { return g.bracket.Load() != nil }) {
 		return err
 	}
+	ctx, release := context.WithTimeout(context.WithoutCancel(ctx), explainGrace)
+	defer release()
 	var answers []*answer
 	var measure engine.Estimate
 	var largest *group
 	for _, g := range w.groups {
-		if known := g.known(t); known != nil && !slices.ContainsFunc(known.answers, func(a *answer) bool { return a.count == nil }) {
-			answers = append(answers, known.answers...)
+		if counted := p.countedAtOnce(ctx, w, g, t); counted != nil {
+			answers = append(answers, counted...)
 			continue
 		}
 		bracket := g.bracket.Load()
@@ -113,6 +147,18 @@ func (p *Plan) withBoundsReached(ctx context.Context, err error, t terms) error 
 	}
 	reach.Part.Findings = append(reach.Part.Findings, boundsInWords(rounded(factors.Log()).Plus(measure)))
 	return reach
+}
+
+// countedAtOnce is exact answers for all of a group's parts, if they are known or cheap, and otherwise nil.
+func (p *Plan) countedAtOnce(ctx context.Context, w *whole, g *group, t terms) []*answer {
+	if g.taken != nil {
+		if solved, err := p.tryExact(ctx, w, g.parts, engine.ForCount, budgetBeside(0)); err == nil && len(partsOf(solved)) == len(g.parts) {
+			return solved
+		}
+	} else if known := g.known(t); known != nil && !slices.ContainsFunc(known.answers, func(a *answer) bool { return a.count == nil }) {
+		return known.answers
+	}
+	return nil
 }
 
 func boundsInWords(log engine.Estimate) string {

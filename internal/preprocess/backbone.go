@@ -21,7 +21,7 @@ func (s *simplifier) fixBackbone() {
 		s.Clauses.Clear()
 		return
 	}
-	varies, allowed := make([]bool, s.NumVars()), s.allowance()
+	varies, allowed := make([]bool, s.NumVars()), s.allowance(false)
 	for v := int32(1); int(v) < s.NumVars() && allowed(); v++ {
 		lit := solver.Model(v)
 		if varies[v] || solver.Values()[lit] != sat.Unassigned {

@@ -35,7 +35,7 @@ func (s *simplifier) eliminate(role cnf.Role) {
 	if !e.index() {
 		return
 	}
-	allowed := s.allowance()
+	allowed := s.allowance(false)
 	for progress := true; progress && allowed(); {
 		progress = false
 		for _, v := range e.candidates() {

@@ -21,6 +21,8 @@ const (
 	EliminateDefined
 	AbsorbLeaves
 	All Steps = 1<<iota - 1
+	// Thorough gives Vivify many times its usual allowance, for a formula that will be gone through many times.
+	Thorough = All + 1
 )
 
 const maxRounds = 8
@@ -28,15 +30,16 @@ const maxRounds = 8
 type simplifier struct {
 	*cnf.Formula
 	*Log
-	meter   *meter.Meter
-	refuted bool
+	meter    *meter.Meter
+	refuted  bool
+	thorough bool
 	// alias is, by variable, the literal that has replaced it, or its own.
 	alias []cnf.Lit
 }
 
 // Run simplifies f in place. Variables keep their numbers.
 func Run(f *cnf.Formula, steps Steps, m *meter.Meter) *Log {
-	s := &simplifier{Formula: f, Log: &Log{}, meter: m, alias: make([]cnf.Lit, f.NumVars())}
+	s := &simplifier{Formula: f, Log: &Log{}, meter: m, thorough: steps&Thorough != 0, alias: make([]cnf.Lit, f.NumVars())}
 	for v := range s.alias {
 		s.alias[v] = csp.Pos(int32(v))
 	}
@@ -72,9 +75,12 @@ func Run(f *cnf.Formula, steps Steps, m *meter.Meter) *Log {
 
 // allowance returns a test of whether a technique that starts now may go on. It may take time in proportion to
 // the formula's size, and more on a small one.
-func (s *simplifier) allowance() func() bool {
-	size := int64(s.Clauses.Size())
-	end := s.meter.Spent() + 20*size + min(2000*size, 100_000_000)
+func (s *simplifier) allowance(thorough bool) func() bool {
+	size, most := int64(s.Clauses.Size()), int64(100_000_000)
+	if thorough {
+		most *= 16
+	}
+	end := s.meter.Spent() + 20*size + min(2000*size, most)
 	return func() bool { return s.meter.Spent() < end }
 }
 

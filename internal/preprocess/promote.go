@@ -36,7 +36,7 @@ func (s *simplifier) promote() {
 		}
 	}
 	slices.Sort(hidden)
-	allowed := s.allowance()
+	allowed := s.allowance(false)
 	// Easy questions go first, since each variable found defined makes the next easier.
 	for conflicts := 10; conflicts <= 10*questionConflicts; conflicts *= 4 {
 		hidden = slices.DeleteFunc(hidden, func(v int32) bool {

@@ -19,7 +19,7 @@ func (s *simplifier) vivify() {
 	}
 	s.meter.Spend(4 * len(order))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(len(s.Clauses.At(int(b))), len(s.Clauses.At(int(a)))) })
-	kept, allowed := s.Clauses.Emptied(), s.allowance()
+	kept, allowed := s.Clauses.Emptied(), s.allowance(s.thorough)
 	for _, c := range order {
 		clause := s.Clauses.At(int(c))
 		if !allowed() || solver.Refuted() {

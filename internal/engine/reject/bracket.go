@@ -2,8 +2,10 @@ package reject
 
 import (
 	"context"
+	"errors"
 	"slices"
 
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/reject/regions"
 	"github.com/evenly/evenly/internal/meter"
@@ -23,7 +25,7 @@ func (s *study) regions() []*candidate {
 		setup += stepsPerPair * float64(len(total.Terms)) * float64(len(total.Terms))
 	}
 	c := &candidate{name: "regions", setup: setup, tireless: true, drag: bleakDrag}
-	if s.hasHub() {
+	if s.News.Hopeful = HasHub(s.Problem); s.News.Hopeful {
 		c.drag = 1
 	}
 	c.build = func(m *meter.Meter) (Proposal, error) {
@@ -31,11 +33,12 @@ func (s *study) regions() []*candidate {
 		offer.Meter = m
 		defer func() { s.News.Quote = 0 }()
 		found, err := regions.Find(s.ctx, offer, func(hopeful bool) {
-			if c.drag = bleakDrag; hopeful {
+			if c.drag, s.News.Hopeful = bleakDrag, hopeful; hopeful {
 				c.drag = hopefulDrag
 			}
 		})
 		if err != nil {
+			s.News.Hopeful = s.News.Hopeful && !errors.As(err, new(*engine.Refusal))
 			return nil, err
 		}
 		return split{found}, nil
@@ -43,10 +46,9 @@ func (s *study) regions() []*candidate {
 	return []*candidate{c}
 }
 
-// hasHub says that some literal is in many more binary clauses than its opposite is in clauses. A gate's input is not.
-func (s *study) hasHub() bool {
+// HasHub says that some literal is in many more binary clauses than its opposite is in clauses. A gate's input is not.
+func HasHub(p *csp.Problem) bool {
 	const many = 64
-	p := s.Problem
 	leads := make([]int32, 2*p.NumVars())
 	for c := range int32(p.NumConstraints()) {
 		for _, lit := range p.Scope(c) {

@@ -134,6 +134,9 @@ func (c *candidate) worthATurn(best *candidate, draws float64) bool {
 	case best == nil || best.passes == 0 || c == best:
 		return true
 	case c.trials == 0:
+		if !c.tireless { // only a bracket can save all of an estimate's draws
+			draws = 0
+		}
 		return !c.lastResort && max(c.setup, float64(c.Spent())) < min(max(buildDraws, draws)*best.price(), 2*float64(best.Spent())+buildSteps)
 	}
 	return c.steps < rivalDraws*best.price()

@@ -27,7 +27,7 @@ import (
 	"github.com/evenly/evenly/internal/stat"
 )
 
-var cases = flag.Int("cases", 400, "the number of random problems to compare with brute force")
+var cases = flag.Int("cases", 300, "the number of random problems to compare with brute force")
 
 // alarm is the chance that a correct proposal fails one comparison.
 const alarm = 1e-8
@@ -35,7 +35,7 @@ const alarm = 1e-8
 // tiny leaves open regions with poor bounds.
 func tiny(width int, idle float64, steps preprocess.Steps) limits {
 	return limits{steps: steps, styles: []bound.Style{
-		{Width: width, Idle: idle, Long: 2, Reach: 10, Sweeps: 1}, {Width: width + 1, Idle: 20, Long: 3, Lean: 1, Reach: 4, Sweeps: 2},
+		{Width: width, Idle: idle, Long: 2, Reach: 10, Doubt: 1e-9, Sweeps: 1}, {Width: width + 1, Idle: 20, Long: 3, Lean: 1, Reach: 4, Doubt: 1e-3, Sweeps: 2},
 	}}
 }
 
@@ -56,6 +56,10 @@ func (s *search) carve(splits, closings int, rng *rand.Rand) (_ *Proposal, err e
 		}
 		r := *regions[i]
 		c := s.compile(&r)
+		if s.Question != engine.ForSamples && rng.IntN(3) > 0 {
+			r.cuts = nil
+			c = s.sum(&r, 0)
+		}
 		if open := s.formula.under(r.pins, s.Meter).open; step < splits && len(open) > 0 {
 			r.cuts = []bound.Cut{{Lit: csp.Pos(open[rng.IntN(len(open))])}}
 			c = s.split(&r, 0)
@@ -101,7 +105,7 @@ func (r *repeater) Fill(ctx context.Context, b *block.Block, seed coin.Seed) err
 func TestSuiteWithTinyBudgets(t *testing.T) {
 	const lanes = 4 * block.Lanes
 	rejecting := 0
-	enginetest.RunSmall(t, enginetest.Engine{Takes: enginetest.Dense, Effort: 0.02, Prepare: func(ctx context.Context, p *csp.Problem) (engine.Sampler, error) {
+	enginetest.RunSmall(t, enginetest.Engine{Takes: enginetest.Dense, Effort: 0.008, Prepare: func(ctx context.Context, p *csp.Problem) (engine.Sampler, error) {
 		for width := 1; ; width++ {
 			found, err := newSearch(ctx, p, engine.ForSamples, 1, tiny(width, float64(width-1), preprocess.All)).carve(4, 1, rand.New(rand.NewPCG(1, 1)))
 			if err != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
+	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/encode"
@@ -17,26 +18,35 @@ import (
 // underflow is more than a circuit adds to a marginal, where it keeps each tiny term above 0.
 const underflow = 0x1p40 * rules.Tiny
 
-// MarginalBrackets is as for an engine.Bracketer. The open regions may give all their weight to a value, or none.
+// MarginalBrackets is as for an engine.Bracketer. The open regions may give all their weight to a value, or none,
+// and so may what the closed ones may have lost.
 func (p *Proposal) MarginalBrackets(ctx context.Context) (_ [][]engine.Estimate, err error) {
 	defer abort.Recover(&err)
-	rounding := 1e-9 + 4*p.rounding() // the first is for the sums within a circuit
-	closed := p.closedMarginals(ctx)
-	share, open := bound.Exp(p.logClosed-p.tails[0]), bound.Exp(p.logOpen-p.tails[0])
-	possible := p.possibleValues(closed, meter.New(ctx, 0, 0))
+	closed, rounding := p.closedMarginals()
+	most, least := bound.Add(p.logHigh, p.logOpen), bound.Add(p.logLow, p.logOpen)
+	lost := 0.0
+	if p.logHigh > p.logLow {
+		lost = bound.Exp(p.logHigh-most) - bound.Exp(p.logLow-most) + p.rounding()
+	}
+	bracketOf := func(lit cnf.Lit) engine.Estimate {
+		low := closed[lit]*bound.Exp(p.logHigh-most-rounding) - lost - underflow
+		high := closed[lit]*bound.Exp(p.logHigh-least+rounding) + bound.Exp(p.logOpen-least+rounding) + underflow
+		if high = min(high, 1); closed[lit] == 0 {
+			return engine.Estimate{Value: high / 2, High: high}
+		}
+		return engine.Estimate{Value: min(closed[lit], high, 1-0x1p-53), Low: max(low, 0), High: high}
+	}
+	possible := p.possibleValues(func(lit cnf.Lit) bool { return bracketOf(lit).Low > 0 }, meter.New(ctx, 0, 0))
 	brackets := make([][]engine.Estimate, p.problem.NumVars())
 	for v, values := range possible {
 		for value, lit := range p.encoding.Values(int32(v))[:len(values)] {
 			var bracket engine.Estimate
-			switch low := share * closed[lit]; {
+			switch {
 			case !values[value]:
 			case !slices.Contains(values[:value], true) && !slices.Contains(values[value+1:], true):
 				bracket = engine.Estimate{Value: 1, Low: 1, High: 1}
 			default:
-				bracket.Low, bracket.High = max(low*(1-rounding)-underflow, 0), min((low+open)*(1+rounding)+underflow, 1)
-				if bracket.Value = min(closed[lit], bracket.High, 1-0x1p-53); bracket.Value == 0 {
-					bracket.Value = bracket.High / 2
-				}
+				bracket = bracketOf(lit)
 			}
 			brackets[v] = append(brackets[v], bracket)
 		}
@@ -44,38 +54,33 @@ func (p *Proposal) MarginalBrackets(ctx context.Context) (_ [][]engine.Estimate,
 	return brackets, nil
 }
 
-// closedMarginals is each literal's probability within the closed regions, or 0 if there are none.
-func (p *Proposal) closedMarginals(ctx context.Context) []float64 {
-	marginals := make([]float64, 2*p.NumVars())
+// closedMarginals mixes the closed regions' marginals by their high ends. All are 0 if there are none.
+// Each is right to a factor whose logarithm is rounding.
+func (p *Proposal) closedMarginals() (marginals []float64, rounding float64) {
+	const withinCircuits = 1e-9
+	marginals = make([]float64, 2*p.NumVars())
 	for _, r := range p.regions {
 		if r.closed == nil {
 			continue
 		}
-		own, err := r.closed.sampler.(engine.Counter).Marginals(ctx)
-		if err != nil {
-			abort.With(err)
-		}
-		share := bound.Exp(r.log - p.logClosed)
-		for _, lit := range r.closed.fixed {
-			marginals[lit] += share
-		}
-		for place, v := range r.closed.open {
-			marginals[csp.Neg(v)] += share * own[place][0]
-			marginals[csp.Pos(v)] += share * own[place][1]
+		rounding = max(rounding, r.closed.rounding)
+		share := bound.Exp(r.closed.high - p.logHigh)
+		for lit, own := range r.closed.marginals {
+			marginals[lit] += share * own
 		}
 	}
-	if p.logClosed > bound.Never {
+	if p.logHigh > bound.Never {
 		p.log.RestoreMarginals(marginals)
 		for _, row := range p.encoding.Linear {
 			marginals[csp.Pos(row[0])], marginals[csp.Neg(row[0])] = 0.5, 0.5
 		}
 	}
-	return marginals
+	return marginals, rounding + withinCircuits + 4*p.rounding()
 }
 
 // possibleValues says which values some solution has, for the variables that are neither hidden nor helpers.
-// It asks the solver about those that neither a closed region nor an earlier answer has shown.
-func (p *Proposal) possibleValues(closed []float64, m *meter.Meter) [][]bool {
+// It asks the solver about those that are not shown already, nor by an earlier answer.
+func (p *Proposal) possibleValues(shown func(cnf.Lit) bool, m *meter.Meter) [][]bool {
 	whole, encoding := encode.Whole(p.problem, m)
 	solver, seen := sat.Load(whole.NumVars(), &whole.Clauses, m), make([]bool, 2*whole.NumVars())
 	solver.Solve(sat.NoLimit)
@@ -88,7 +93,7 @@ func (p *Proposal) possibleValues(closed []float64, m *meter.Meter) [][]bool {
 			continue
 		}
 		for value, lit := range encoding.Values(v) {
-			if seen[lit] = seen[lit] || closed[p.encoding.Values(v)[value]] > 0; !seen[lit] {
+			if seen[lit] = seen[lit] || shown(p.encoding.Values(v)[value]); !seen[lit] {
 				seen[lit] = solver.Try(lit, sat.NoLimit) == sat.Satisfiable
 				if solver.Backtrack(0); !seen[lit] {
 					solver.Add(lit.Not())

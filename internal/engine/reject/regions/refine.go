@@ -3,10 +3,8 @@ package regions
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/reject/regions/bound"
@@ -20,8 +18,10 @@ const (
 	mostHubs, likelyBits = 8, 10
 	// A hub that leans by sureBits leaves a side that need never be compiled, so it is split on first.
 	sureBits = 28
-	// A region is compiled only if splitting it could not lower its bound by more than looseBits.
+	// A region is closed only if splitting it could not lower its bound by more than looseBits.
 	looseBits = 4
+	// With fewCuts, a few more splits will let a region be summed.
+	fewCuts = 32
 )
 
 // failure is a compilation that ran out of steps, on a region that had that many cuts.
@@ -39,22 +39,40 @@ type change struct {
 	wasted, held, boundSteps int64
 }
 
-// refine is one round. It returns the regions after it.
-func (s *search) refine(p *Proposal) (regions []*region) {
-	var changes []*change
-	var tasks []task
+// plan lists what to do in a round. A sum that has left out too much is compiled once no open region matters as much.
+func (s *search) plan(p *Proposal) (changes []*change) {
 	gap, _ := s.goal()
-	least := p.logClosed + bound.Log(gap/4/float64(len(p.regions)))
+	least := p.logLow + bound.Log(gap/8/float64(len(p.regions)))
+	var lossiest *region
 	for _, r := range p.regions {
-		if r.closed != nil || r != s.lead && (r.log < least || len(changes) >= batch) {
-			regions = append(regions, r)
+		if r.closed != nil && r.closed.loss > p.logLow+bound.Log(gap/4) && (lossiest == nil || r.closed.loss > lossiest.closed.loss) {
+			lossiest = r
+		}
+	}
+	if lossiest != nil && lossiest.closed.loss > p.logOpen+1 {
+		return []*change{s.compile(lossiest)}
+	}
+	// The lead goes alone until it closes or fails to: the lower bound that it gives tells which others matter.
+	alone := s.hopeful && s.lead != nil && s.lead.closed == nil && s.lead.failure.steps == 0
+	for _, r := range p.regions {
+		if r.closed != nil || r != s.lead && (alone || r.log < least || len(changes) >= batch) {
 			continue
 		}
-		least = max(least, r.log-nearBits)
-		c := s.changeOf(r, p.logClosed+bound.Log(gap))
-		changes, tasks = append(changes, c), append(tasks, c.tasks...)
+		least, changes = max(least, r.log-nearBits), append(changes, s.changeOf(r, p.logLow+bound.Log(gap)))
+	}
+	return changes
+}
+
+// refine is one round. It returns the regions after it.
+func (s *search) refine(p *Proposal, changes []*change) []*region {
+	var tasks []task
+	for _, c := range changes {
+		tasks = append(tasks, c.tasks...)
 	}
 	s.perform(tasks)
+	regions := slices.DeleteFunc(slices.Clone(p.regions), func(r *region) bool {
+		return slices.ContainsFunc(changes, func(c *change) bool { return c.old == r })
+	})
 	for _, c := range changes {
 		regions = append(regions, c.regions...)
 		s.wasted, s.held, s.boundSteps = s.wasted+c.wasted, s.held+c.held, cmp.Or(c.boundSteps, s.boundSteps)
@@ -80,11 +98,15 @@ func leadOf(regions []*region) *region {
 func (s *search) changeOf(r *region, floor float64) *change {
 	slack := r.slack()
 	sure := slices.ContainsFunc(r.cuts, func(c bound.Cut) bool { return c.Lean >= sureBits })
+	ripe := len(r.cuts) == 0 || !sure && slack < looseBits
+	summable := s.Question != engine.ForSamples && len(r.cuts) <= fewCuts
 	easier := r.failure.steps == 0 || 2*len(r.cuts) <= r.failure.cuts
 	switch {
-	case r.tried < len(s.styles) && r != s.lead && (r.tried == 1 || slack > looseBits):
+	case r.tried < len(s.styles) && (slack > looseBits || r.style > 0):
 		return s.restyle(r)
-	case len(r.cuts) == 0 || !sure && easier && slack < looseBits && 2*s.wasted < s.Meter.Spent():
+	case ripe && summable && !r.summed:
+		return s.sum(r, floor)
+	case len(r.cuts) == 0 || ripe && (!summable || s.formula.hidden) && easier && 2*s.wasted < s.Meter.Spent():
 		return s.compile(r)
 	}
 	return s.split(r, r.log-floor)
@@ -109,12 +131,12 @@ func (r *region) hopeful() bool {
 }
 
 // bounded returns nil if the region is proved to have no solution.
-func (s *search) bounded(pins []cnf.Lit, style bound.Style, m *meter.Meter) *region {
+func (s *search) bounded(pins []cnf.Lit, style int, m *meter.Meter) *region {
 	rest := s.formula.under(pins, m)
 	if rest == nil {
 		return nil
 	}
-	relaxation := s.formula.relax(rest, style, m)
+	relaxation := s.formula.relax(rest, s.styles[style], m)
 	if relaxation.Log == bound.Never {
 		return nil
 	}
@@ -124,12 +146,12 @@ func (s *search) bounded(pins []cnf.Lit, style bound.Style, m *meter.Meter) *reg
 			cuts = append(cuts, guard)
 		}
 	}
-	return &region{pins: pins, log: rest.logFixed + relaxation.Log, style: style, cuts: cuts, tried: 1}
+	return &region{pins: pins, log: rest.logFixed + relaxation.Log, style: style, cuts: cuts, first: style, tried: 1}
 }
 
 // restyle bounds a region in another style, and keeps the better bound.
 func (s *search) restyle(r *region) *change {
-	c, style := &change{old: r, regions: []*region{nil}}, s.styles[r.tried]
+	c, style := &change{old: r, regions: []*region{nil}}, (r.first+r.tried)%len(s.styles)
 	c.tasks = []task{{steps: s.boundSteps, work: func(_ context.Context, m *meter.Meter) {
 		other := s.bounded(r.pins, style, m)
 		if other == nil {
@@ -138,13 +160,13 @@ func (s *search) restyle(r *region) *change {
 		if other.log > r.log {
 			*other = *r
 		}
-		other.failure, other.tried, c.regions[0] = r.failure, r.tried+1, other
+		other.failure, other.first, other.tried, c.regions[0] = r.failure, r.first, r.tried+1, other
 	}}}
 	return c
 }
 
 // split makes a region for each of some hubs, in which it is the first to go against its lean, and one in which none does.
-// It takes no more hubs than it should need to lower the bound by excess.
+// They begin with its style. It takes no more hubs than it should need to lower the bound by excess.
 func (s *search) split(r *region, excess float64) *change {
 	hubs := slices.Clone(r.cuts)
 	slices.SortStableFunc(hubs, func(a, b bound.Cut) int { return cmp.Compare(worth(b), worth(a)) })
@@ -163,7 +185,7 @@ func (s *search) split(r *region, excess float64) *change {
 			pins, likely = append(slices.Clip(likely), hubs[i].Lit.Not()), append(slices.Clip(likely), hubs[i].Lit)
 		}
 		c.tasks = append(c.tasks, task{steps: s.boundSteps, work: func(_ context.Context, m *meter.Meter) {
-			if c.regions[i] = s.bounded(pins, s.styles[0], m); c.regions[i] != nil {
+			if c.regions[i] = s.bounded(pins, r.style, m); c.regions[i] != nil {
 				c.regions[i].failure = r.failure
 			}
 			if i == count {
@@ -177,35 +199,4 @@ func (s *search) split(r *region, excess float64) *change {
 // worth is higher for a hub whose pin tightens a bound more, frees more neighbours, and leaves less on its other side.
 func worth(c bound.Cut) float64 {
 	return (c.Slack + c.Width/16) * (1 + min(c.Lean, 2*sureBits))
-}
-
-// compile gives a region to the exact engine, with a share of the steps so far.
-func (s *search) compile(r *region) *change {
-	const leastSteps = 1 << 20
-	c, steps := &change{old: r, regions: []*region{nil}}, max(leastSteps, s.Meter.Spent()/4, 8*s.boundSteps)
-	if len(r.cuts) == 0 {
-		steps = max(steps, 2*r.failure.steps)
-	}
-	c.tasks = []task{{steps: steps, large: true, work: func(ctx context.Context, m *meter.Meter) {
-		rest := s.formula.under(r.pins, m)
-		problem, own := s.formula.asProblem(rest, m), meter.New(ctx, steps, m.Room())
-		sampler, err := s.Compile(ctx, engine.Offer{Problem: problem, Question: s.Question, Meter: own, News: new(engine.News)})
-		if m.Spend(int(own.Spent())); errors.Is(err, engine.ErrBudget) {
-			again := *r
-			again.failure, c.regions[0], c.wasted = failure{steps, len(r.cuts)}, &again, own.Spent()
-			return
-		} else if err != nil {
-			abort.With(err)
-		}
-		count := sampler.(engine.Counter).Count()
-		if count.Sign() == 0 {
-			return
-		}
-		closed := new(compiled)
-		if s.Question != engine.ForCount {
-			closed, c.held = &compiled{rest.fixed, rest.open, sampler, problem.NumVars()}, own.Spent()/4
-		}
-		c.regions[0] = &region{pins: r.pins, log: rest.logFixed + logOfRat(count), closed: closed}
-	}}}
-	return c
 }

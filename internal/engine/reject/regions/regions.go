@@ -1,8 +1,9 @@
 // Package regions is the proposal for problems that are too tangled to compile, but whose solutions nearly all share
 // the values of some hubs, as those of large feature models do. docs/regions.md describes it.
 //
-// A region is the solutions that have some pins. The regions are disjoint and hold all solutions. A closed one has been
-// compiled; an open one has a relaxation, whose sum bounds its weight. A trial picks a region by its weight or bound.
+// A region is the solutions that have some pins. The regions are disjoint and hold all solutions. A closed one has a weight
+// that is known, or very nearly; an open one has only a bound. A trial picks a region by its mass, which is its weight if it
+// has been compiled, and otherwise the sum of its relaxation.
 package regions
 
 import (
@@ -21,28 +22,42 @@ import (
 type Proposal struct {
 	*formula
 	regions []*region // the largest first
-	// tails is, for each region, the logarithm of the total of it and the later ones.
+	// tails is, for each region, the logarithm of the mass of it and the later ones.
 	tails []float64
-	// logClosed and logOpen are those of the totals of the closed and of the open ones.
-	logClosed, logOpen float64
-	relaxed            *cache
+	// These are those of totals: of the closed regions' low and high ends, and of the open regions' masses.
+	logLow, logHigh, logOpen float64
+	relaxed                  *cache
 }
 
 // region is immutable.
 type region struct {
 	pins []cnf.Lit
-	// log is that of its weight if it is closed, and otherwise of its bound.
-	log float64
-	// style and cuts are those of an open region's relaxation.
-	style  bound.Style
-	cuts   []bound.Cut
-	closed *compiled
-	// failure is the last attempt to compile it or a region that it was part of, and tried the styles that it has had.
+	log  float64 // of its mass
+	// style and cuts are those of its relaxation, unless it is compiled.
+	style    int
+	cuts     []bound.Cut
+	compiled *compiled
+	closed   *closed
+	// failure is the last attempt to compile it or a region that it was part of.
 	failure failure
-	tried   int
+	// It has been bounded in tried styles, in turn from the first.
+	first, tried int
+	// summed says that an attempt to sum it has been made.
+	summed bool
 }
 
-// compiled is a closed region.
+// closed is a region's weight, which lies between two logarithms.
+type closed struct {
+	low, high float64
+	// loss is the logarithm of what lies between them and is not rounding.
+	loss float64
+	// marginals is by literal, if they are the question. They are of a law on a set that holds the region and weighs at most high,
+	// and each is right to a factor whose logarithm is rounding.
+	marginals []float64
+	rounding  float64
+}
+
+// compiled is what a trial needs of a region that has a circuit.
 type compiled struct {
 	fixed []cnf.Lit
 	open  []int32
@@ -63,12 +78,12 @@ func (s *search) find() (_ *Proposal, err error) {
 }
 
 func newProposal(f *formula, regions []*region, relaxed *cache) *Proposal {
-	p := &Proposal{formula: f, regions: slices.Clone(regions), tails: make([]float64, len(regions)+1), logClosed: bound.Never, logOpen: bound.Never, relaxed: relaxed}
+	p := &Proposal{formula: f, regions: slices.Clone(regions), tails: make([]float64, len(regions)+1), relaxed: relaxed}
 	slices.SortStableFunc(p.regions, func(a, b *region) int { return cmp.Compare(b.log, a.log) })
-	p.tails[len(regions)] = bound.Never
+	p.tails[len(regions)], p.logLow, p.logHigh, p.logOpen = bound.Never, bound.Never, bound.Never, bound.Never
 	for i, r := range slices.Backward(p.regions) {
 		if p.tails[i] = bound.Add(p.tails[i+1], r.log); r.closed != nil {
-			p.logClosed = bound.Add(p.logClosed, r.log)
+			p.logLow, p.logHigh = bound.Add(p.logLow, r.closed.low), bound.Add(p.logHigh, r.closed.high)
 		} else {
 			p.logOpen = bound.Add(p.logOpen, r.log)
 		}
@@ -84,8 +99,8 @@ func (p *Proposal) LogMass() float64 { return p.tails[0]*math.Ln2 + p.logUnit }
 // Its value is its middle, or its upper end if no region is closed.
 func (p *Proposal) LogBracket() engine.Estimate {
 	rounding := p.rounding()
-	low, high := p.logClosed*math.Ln2+p.logUnit-rounding, p.LogMass()+rounding
-	if p.logClosed == bound.Never {
+	low, high := p.logLow*math.Ln2+p.logUnit-rounding, bound.Add(p.logHigh, p.logOpen)*math.Ln2+p.logUnit+rounding
+	if p.logLow == bound.Never {
 		return engine.Estimate{Value: high, Low: low, High: high}
 	}
 	return engine.Estimate{Value: (low + high) / 2, Low: low, High: high}
@@ -98,4 +113,4 @@ func (p *Proposal) rounding() float64 {
 }
 
 // gap is the logarithm of the bracket's ratio.
-func (p *Proposal) gap() float64 { return p.tails[0] - p.logClosed }
+func (p *Proposal) gap() float64 { return bound.Add(p.logHigh, p.logOpen) - p.logLow }

@@ -24,13 +24,19 @@ type limits struct {
 	rounds int
 }
 
-var usual = limits{steps: preprocess.All, styles: []bound.Style{
-	{Width: 10, Idle: 10, Long: 2, Lean: 0.1, Reach: 20, Sweeps: 3},
-	{Width: 10, Idle: 20, Long: 6, Lean: 1, Reach: 24, Sweeps: 2},
-	{Width: 13, Idle: 12, Long: 2, Lean: 0, Reach: 16, Sweeps: 5},
+// The first style is tight where a few hubs rule. The second gives up more clauses, which suits hubs that are wanted both ways.
+var usual = limits{steps: preprocess.All | preprocess.Thorough, styles: []bound.Style{
+	{Width: 10, Idle: 10, Long: 2, Lean: 0.1, Reach: 60, Doubt: 0x1p-30, Sweeps: 3},
+	{Width: 10, Idle: 5, Long: 2, Lean: 0, Reach: 60, Doubt: 0x1p-10, Sweeps: 6},
+	{Width: 12, Idle: 8, Long: 2, Lean: 0, Reach: 30, Doubt: 0x1p-15, Sweeps: 5},
 }}
 
-const cacheBytes = 1 << 28
+const (
+	// cacheBytes bounds the relaxations that are kept for trials.
+	cacheBytes = 1 << 28
+	// bracketSteps is what a bracket is worth where no accuracy was asked for.
+	bracketSteps = 1 << 31
+)
 
 // search works on the largest open regions, round after round. What a round does depends on the earlier ones alone.
 type search struct {
@@ -43,6 +49,8 @@ type search struct {
 
 	// lead is the end of the path of likeliest pins. It is worked on however small it is, so that there is soon a lower bound.
 	lead *region
+	// hopeful is the verdict on the whole problem.
+	hopeful bool
 	// credit is steps that the meter has been charged for in advance, and boundSteps what the last bound took.
 	credit, boundSteps int64
 	// wasted is the steps of compilations that did not finish, and held about the bytes of those that did.
@@ -51,18 +59,20 @@ type search struct {
 	// prepared is the steps before the first bound, and nextPilot those at which another pilot is due.
 	prepared, nextPilot int64
 	widestGap           float64
-	// open is the open regions' total when it last fell markedly, and headway the steps until then.
+	// open is the open regions' total and cuts the lead's, each when it last fell markedly; headway is the steps until the later.
 	open    float64
+	cuts    int
 	headway int64
 }
 
 func (s *search) run() *Proposal {
 	s.formula = newFormula(s.Problem, s.Question, s.steps, s.Meter)
-	s.relaxed = &cache{kept: map[*region]*relaxed{}, room: min(cacheBytes, s.Meter.Room()/4)}
+	s.relaxed = &cache{styles: s.styles, kept: map[*region]*relaxed{}, room: min(cacheBytes, s.Meter.Room()/4)}
 	s.prepared = s.Meter.Spent()
-	s.lead = s.bounded(nil, s.styles[0], s.Meter)
+	s.lead = s.bounded(nil, 0, s.Meter)
 	s.boundSteps = s.Meter.Spent() - s.prepared
-	s.tell(s.lead != nil && s.lead.hopeful())
+	s.hopeful = s.lead != nil && s.lead.hopeful()
+	s.tell(s.hopeful)
 	regions := []*region{s.lead}
 	for round := 1; ; round++ {
 		if regions = slices.DeleteFunc(regions, func(r *region) bool { return r == nil }); len(regions) == 0 {
@@ -71,10 +81,11 @@ func (s *search) run() *Proposal {
 		p := newProposal(s.formula, regions, s.relaxed)
 		s.report(p)
 		s.Meter.Spend(200 * len(regions))
-		if round == s.rounds || s.enough(p) {
+		changes := s.plan(p)
+		if round == s.rounds || len(changes) == 0 || s.enough(p) {
 			return p
 		}
-		regions = s.refine(p)
+		regions = s.refine(p, changes)
 	}
 }
 
@@ -102,19 +113,26 @@ func (s *search) enough(p *Proposal) bool {
 	stalled := s.stalled(p)
 	if stalled || s.Meter.Spent() >= s.nextPilot && s.rounds == 0 {
 		s.pilot(p)
-		s.nextPilot = s.Meter.Spent() + s.Meter.Spent()/2
+		s.nextPilot = s.Meter.Spent() + (s.Meter.Spent()-s.prepared)/2
 	}
 	if stalled && s.News.Quote == 0 {
 		abort.With(engine.Refuse(0, errStalled))
 	}
-	return stalled || s.News.Quote > 0 && float64(s.Meter.Spent()-s.prepared) > draws*s.News.Quote
+	worth := draws * s.News.Quote
+	if s.Draws == 0 && s.Question != engine.ForSamples { // no number of trials is as good as a bracket
+		worth = max(worth, bracketSteps)
+	}
+	return stalled || s.News.Quote > 0 && float64(s.Meter.Spent()-s.prepared) > worth
 }
 
-// stalled says that the latter half or so of the steps has hardly lowered the open regions' bounds.
+// stalled says that the latter half or so of the steps has hardly lowered the open regions' bounds, nor brought the lead nearer to closing.
 func (s *search) stalled(p *Proposal) bool {
 	const leastSteps, leastBounds, headwayBits = 1 << 27, 200, 4
 	if p.logOpen < s.open-headwayBits || s.headway == 0 {
 		s.open, s.headway = p.logOpen, s.Meter.Spent()
+	}
+	if s.hopeful && s.lead != nil && (s.cuts == 0 || 4*(1+len(s.lead.cuts)) < 3*s.cuts) {
+		s.cuts, s.headway = 1+len(s.lead.cuts), s.Meter.Spent()
 	}
 	return s.Meter.Spent() > 2*s.headway+leastSteps+leastBounds*s.boundSteps
 }
@@ -144,7 +162,7 @@ func (s *search) report(p *Proposal) {
 		bracket.Low, bracket.High = max(bracket.Low, known.Low), min(bracket.High, known.High)
 	}
 	s.News.Bracket = &bracket
-	if goal, _ := s.goal(); p.gap() > goal && p.logClosed > bound.Never {
+	if goal, _ := s.goal(); p.gap() > goal && p.logLow > bound.Never {
 		s.widestGap = max(s.widestGap, p.gap(), 1)
 		s.News.Fraction = max(s.News.Fraction, math.Log(s.widestGap/p.gap())/math.Log(s.widestGap/goal))
 	}

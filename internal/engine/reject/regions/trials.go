@@ -17,7 +17,7 @@ import (
 	"github.com/evenly/evenly/internal/sat"
 )
 
-// relaxed is what a trial needs of an open region.
+// relaxed is what a trial needs of a region that has no circuit.
 type relaxed struct {
 	*bound.Relaxation
 	fixed []cnf.Lit
@@ -26,9 +26,10 @@ type relaxed struct {
 
 // cache keeps the relaxations that trials have asked for, while there is room. Making one again gives the same.
 type cache struct {
-	mutex sync.Mutex
-	kept  map[*region]*relaxed
-	room  int64
+	styles []bound.Style
+	mutex  sync.Mutex
+	kept   map[*region]*relaxed
+	room   int64
 }
 
 func (p *Proposal) relaxationOf(ctx context.Context, r *region) *relaxed {
@@ -40,7 +41,7 @@ func (p *Proposal) relaxationOf(ctx context.Context, r *region) *relaxed {
 	}
 	m := meter.New(ctx, 0, 0)
 	rest := p.under(r.pins, m)
-	found = &relaxed{p.relax(rest, r.style, m), rest.fixed, rest.open}
+	found = &relaxed{p.relax(rest, c.styles[r.style], m), rest.fixed, rest.open}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.kept[r] == nil && found.Bytes <= c.room {
@@ -61,11 +62,11 @@ type Trials struct {
 
 	// chances is the sum, over the trials so far, of the chance that they passed given what they drew.
 	chances float64
-	// visited counts the open regions that each block drew from.
+	// visited counts the relaxations that each block drew from.
 	visited int
 }
 
-// worker draws from a closed region.
+// worker draws from a compiled region.
 type worker struct {
 	engine.Worker
 	drawn *block.Block
@@ -98,14 +99,14 @@ func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (pass
 		r, lanes := t.regions[i], t.pick(i, left, &rng)
 		switch left &^= lanes; {
 		case lanes == 0:
-		case r.closed != nil:
+		case r.compiled != nil:
 			passed, t.chances = passed|lanes, t.chances+float64(bits.OnesCount64(lanes))
-			t.drawClosed(ctx, r, lanes, seed.Child(uint64(i+1)))
+			t.drawCompiled(ctx, r, lanes, seed.Child(uint64(i+1)))
 		default:
 			relaxed := t.relaxationOf(ctx, r)
 			t.visited++
 			for lane := range block.EachLane(lanes) {
-				chances[lane] = t.drawOpen(relaxed, lane, &rng)
+				chances[lane] = t.drawRelaxed(relaxed, lane, &rng)
 			}
 			open |= lanes
 		}
@@ -139,8 +140,8 @@ func (t *Trials) set(lits []cnf.Lit, lanes uint64) {
 	}
 }
 
-func (t *Trials) drawClosed(ctx context.Context, r *region, lanes uint64, seed coin.Seed) {
-	c := r.closed
+func (t *Trials) drawCompiled(ctx context.Context, r *region, lanes uint64, seed coin.Seed) {
+	c := r.compiled
 	if c.sampler == nil {
 		return
 	}
@@ -162,9 +163,9 @@ func (t *Trials) drawClosed(ctx context.Context, r *region, lanes uint64, seed c
 
 var boolean = csp.Range(0, 2)
 
-// drawOpen draws a lane from a relaxation. It returns the logarithm of the chance with which to keep it if it is a solution:
+// drawRelaxed draws a lane from a relaxation. It returns the logarithm of the chance with which to keep it if it is a solution:
 // its share of the bound, over the chance that it had.
-func (t *Trials) drawOpen(r *relaxed, lane int, rng *coin.Stream) float64 {
+func (t *Trials) drawRelaxed(r *relaxed, lane int, rng *coin.Stream) float64 {
 	chance := r.Draw(t.assignment, rng, t.meter)
 	if chance == bound.Never {
 		return bound.Never

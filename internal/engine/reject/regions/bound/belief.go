@@ -5,12 +5,8 @@ import "slices"
 // Beliefs are guesses at each choice's law, by belief propagation. They say where a bound must be tight.
 // Wrong ones make it looser, never wrong.
 
-const (
-	// leastChance bounds a chance, so that a product of them stays within float64.
-	leastChance = 0x1p-30
-	// loudest bounds a message or a shift.
-	loudest = 60
-)
+// loudest bounds a message or a shift.
+const loudest = 60
 
 // beliefs is the logarithms of v's values' chances, but for a constant. It is good until the next call.
 func (e *eliminator) beliefs(v int32) []float64 {
@@ -33,7 +29,7 @@ func (e *eliminator) chancesBeside(f *factor) []float64 {
 			}
 		}
 		for _, belief := range beliefs {
-			chance := roughExp(belief-largest) + leastChance
+			chance := roughExp(belief-largest) + e.Doubt
 			e.chances, total = append(e.chances, chance), total+chance
 		}
 		for value := range beliefs {
@@ -87,7 +83,7 @@ func (e *eliminator) listen(f *factor) {
 	all, each := e.failing(f, e.chancesBeside(f))
 	messages := f.messages
 	for i, v := range f.scope {
-		message := roughLog(max(1-all*(1-roughExp(f.penalty))/each[i], leastChance))
+		message := roughLog(max(1-all*(1-roughExp(f.penalty))/each[i], e.Doubt))
 		for value := range e.size(v) {
 			if f.fails[i]>>value&1 == 1 {
 				e.tell(v, value, &messages[value], message)

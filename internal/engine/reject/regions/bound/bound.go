@@ -48,26 +48,25 @@ type Style struct {
 	Long int
 	// Lean is how much a hub with a nearly sure value is preferred, and Reach how rarely a cut lets such a value be beaten, in bits.
 	Lean, Reach float64
-	Sweeps      int
+	// Doubt is added to each chance that is believed. It must be positive, so that products of them stay within float64.
+	Doubt  float64
+	Sweeps int
 }
 
-// bucket is a choice and the factors with which it was summed out.
+// bucket is a choice and the factors with which it was summed out. In precise mode, scope is their other choices.
 type bucket struct {
 	v       int32
+	scope   []int32
 	factors []*factor
 }
 
 // New relaxes clauses over some variables, whose literals have these finite log weights.
 func New(vars []int32, clauses *cnf.Clauses, weights []float64, style Style, m *meter.Meter) *Relaxation {
-	m.Spend(10*len(weights) + 15*clauses.Size())
-	e := newEliminator(findChoices(vars, clauses, len(weights)/2, m), style, m)
-	e.load(clauses, weights)
-	for left := slices.Clone(e.touched); ; {
-		e.sumOutNarrow()
-		switch left = slices.DeleteFunc(left, func(v int32) bool { return e.gone[v] }); {
+	e, left := start(vars, clauses, weights, style, rough, m)
+	for ; ; left = e.proceed(left) {
+		switch {
 		case len(left) == 0 || e.Log == Never:
-			// An entry is a sum along a chain of fewer steps than these, each of which rounds a few times.
-			e.Log += float64(0x1p-50 * float64(e.made+len(e.weights)) * e.magnitude)
+			e.Log += e.lost
 			return e.Relaxation
 		case !e.believing:
 			e.believe(left)
@@ -76,6 +75,19 @@ func New(vars []int32, clauses *cnf.Clauses, weights []float64, style Style, m *
 			e.cut(e.busiest(left))
 		}
 	}
+}
+
+// start sums out what is narrow, and lists the choices that are left.
+func start(vars []int32, clauses *cnf.Clauses, weights []float64, style Style, mode mode, m *meter.Meter) (e *eliminator, left []int32) {
+	m.Spend(10*len(weights) + 15*clauses.Size())
+	e = newEliminator(findChoices(vars, clauses, len(weights)/2, m), style, mode, m)
+	e.load(clauses, weights)
+	return e, e.proceed(slices.Clone(e.touched))
+}
+
+func (e *eliminator) proceed(left []int32) []int32 {
+	e.sumOutNarrow()
+	return slices.DeleteFunc(left, func(v int32) bool { return e.gone[v] })
 }
 
 // Draw sets each of the variables to its true literal, and returns the logarithm of the chance of that outcome.

@@ -73,7 +73,7 @@ func TestBoundsHoldInAllAndAtEachDraw(t *testing.T) {
 	for seed := range uint64(600) {
 		rng := rand.New(rand.NewPCG(seed, 3))
 		vars, clauses, weights := randomFormula(rng)
-		style := Style{Width: 1 + rng.IntN(9), Idle: 20 * rng.Float64(), Long: 2 + rng.IntN(6), Lean: rng.Float64(), Reach: 20, Sweeps: rng.IntN(4)}
+		style := Style{Width: 1 + rng.IntN(9), Idle: 20 * rng.Float64(), Long: 2 + rng.IntN(6), Lean: rng.Float64(), Reach: 20, Doubt: 1e-9, Sweeps: rng.IntN(4)}
 		r, total := New(vars, clauses, weights, style, m), Never
 		for code := range 1 << size {
 			for _, v := range vars {
@@ -96,5 +96,43 @@ func TestBoundsHoldInAllAndAtEachDraw(t *testing.T) {
 	}
 	if uncut < 10 {
 		t.Errorf("only %d formulas had no cut", uncut)
+	}
+}
+
+func TestSumsAndTheirMarginalsAreBracketed(t *testing.T) {
+	m, assignment, lossy := meter.New(t.Context(), 0, 0), make([]cnf.Lit, size), 0
+	for seed := range uint64(120) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		vars, clauses, weights := randomFormula(rng)
+		var sum *Sum
+		for steps := 100.0; sum == nil && steps < 1e6; steps *= 2 { // the least that will do leaves out the most
+			sum = NewSum(vars, clauses, weights, Style{Width: 2, Idle: 3, Long: 2, Reach: 20, Doubt: 1e-9, Sweeps: 2}, 0, steps, m)
+		}
+		if sum == nil {
+			continue
+		} else if sum.LogLoss > sum.Log-20 {
+			lossy++
+		}
+		total, truths, got := 0.0, make([]float64, 2*size), make([]float64, 2*size)
+		for code := range 1 << size {
+			for _, v := range vars {
+				assignment[v] = csp.Pos(v) ^ cnf.Lit(code>>v&1)
+			}
+			share := Exp(logWeight(assignment, clauses, weights) - sum.Log)
+			total += share
+			for _, lit := range assignment {
+				truths[lit] += share
+			}
+		}
+		sum.Marginals(got)
+		got, truths = append(got, 1), append(truths, total)
+		for lit, truth := range truths {
+			if factor := Exp(4 * sum.Rounding); truth > got[lit]*factor+1e-290 || truth < got[lit]/factor-Exp(sum.LogLoss-sum.Log)-1e-290 {
+				t.Fatalf("seed %d: literal %d has the share %v, and %+v says %v", seed, lit, truth, sum, got[lit])
+			}
+		}
+	}
+	if lossy < 8 {
+		t.Errorf("only %d sums left out a clause that matters", lossy)
 	}
 }

@@ -94,7 +94,7 @@ func (e *eliminator) cutBoolean(v int32) (slack float64) {
 	}
 	weights := e.of(v, e.weights)
 	low, high := -e.Reach, e.Reach
-	for range 8 {
+	for range 10 {
 		e.meter.Spend(len(e.steps))
 		middle, odds := (low+high)/2, weights[1]-weights[0]
 		for _, c := range e.curves {
@@ -184,7 +184,7 @@ func (e *eliminator) tableSteps(table []float64, stride int, masses []float64) {
 func (e *eliminator) loosen(f *factor, v int32, shifts []float64) {
 	position, weights := slices.Index(f.scope, v), e.of(v, e.weights)
 	scope := except(&e.scopes, f.scope, position)
-	defer e.note(weights...)
+	defer e.rounded(1, weights...)
 	if e.remove(f); f.table == nil {
 		own := f.fails[position]
 		penalty := max(min(shifts[bits.TrailingZeros64(own)]-shifts[bits.TrailingZeros64(^own)], 0), f.penalty)
@@ -193,7 +193,7 @@ func (e *eliminator) loosen(f *factor, v int32, shifts []float64) {
 				weights[value] -= penalty
 			}
 		}
-		e.addClause(scope, except(&e.sets, f.fails, position), penalty)
+		e.addClause(factor{scope: scope, fails: except(&e.sets, f.fails, position), penalty: penalty})
 		return
 	}
 	e.meter.Spend(len(f.table))
@@ -208,6 +208,7 @@ func (e *eliminator) loosen(f *factor, v int32, shifts []float64) {
 			}
 		}
 	}
+	e.rounded(1, table...)
 	e.addTable(scope, table)
 }
 
@@ -216,17 +217,17 @@ func except[T any](a *arena[T], list []T, position int) []T {
 }
 
 // dropIfIdle drops a clause that is too wide for a table, and is believed hardly ever to fail.
-func (e *eliminator) dropIfIdle(f *factor) {
+// It returns that chance and the choice that is likeliest to satisfy it, or -1 if it stays.
+func (e *eliminator) dropIfIdle(f *factor) (fails float64, surest int32) {
 	if f.table != nil || len(f.scope) <= e.Long {
-		return
+		return 1, -1
 	}
 	fails, each := e.failing(f, e.chancesBeside(f))
 	if fails >= roughExp(-e.Idle) {
-		return
+		return fails, -1
 	}
-	surest := f.scope[slices.Index(each, slices.Min(each))]
 	e.remove(f)
-	e.guarded[surest] += float64(len(f.scope) - 1)
+	return fails, f.scope[slices.Index(each, slices.Min(each))]
 }
 
 // hub describes a choice as it is believed to be.
@@ -241,11 +242,15 @@ func (e *eliminator) hub(v int32, width float64) Cut {
 
 // dropIdle drops the idle clauses, and lists the guards.
 func (e *eliminator) dropIdle(left []int32) {
-	e.guarded = make([]float64, len(e.choices))
-	e.eachFactor(left, e.dropIfIdle)
+	guarded := make([]float64, len(e.choices)) // the other literals of its clauses
+	e.eachFactor(left, func(f *factor) {
+		if _, surest := e.dropIfIdle(f); surest >= 0 {
+			guarded[surest] += float64(len(f.scope) - 1)
+		}
+	})
 	for _, v := range left {
-		if e.guarded[v] > 0 {
-			e.Guards = append(e.Guards, e.hub(v, e.guarded[v]))
+		if guarded[v] > 0 {
+			e.Guards = append(e.Guards, e.hub(v, guarded[v]))
 		}
 	}
 }

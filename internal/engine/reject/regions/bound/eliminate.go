@@ -13,16 +13,17 @@ type eliminator struct {
 	Style
 	meter *meter.Meter
 	width float64
+	mode  mode
 
 	uses      [][]*factor // by choice; some are dead
 	heard     []float64   // by value: the sum of its messages
 	believing bool        // new factors send messages
 	gone      []bool
-	guarded   []float64 // by choice: the literals of the dropped clauses that it guards
 
-	// made counts the factors so far, and magnitude is the largest finite size that a weight, an entry or the bound has had.
-	made      int
-	magnitude float64
+	// lost is more than rounding has taken from Log, or added to it.
+	lost float64
+	// work is the steps that a dry run has saved.
+	work float64
 
 	// bits is the logarithm of each choice's size, and widths the sum of its neighbours' bits.
 	// One that is only known to exceed the width is unknown.
@@ -49,7 +50,16 @@ type eliminator struct {
 
 const unknown = math.MaxFloat64
 
-func newEliminator(choices []choice, style Style, m *meter.Meter) *eliminator {
+// mode says how tables are made.
+type mode int
+
+const (
+	rough   mode = iota // sums err upward, and a table loses the choices that it does not depend on
+	precise             // they lose only to rounding, and it keeps its scope
+	dry                 // it has that scope, but no entries
+)
+
+func newEliminator(choices []choice, style Style, mode mode, m *meter.Meter) *eliminator {
 	width := style.Width
 	size, values := len(choices), 0
 	for _, c := range choices {
@@ -57,9 +67,9 @@ func newEliminator(choices []choice, style Style, m *meter.Meter) *eliminator {
 	}
 	e := &eliminator{
 		Relaxation: &Relaxation{choices: choices, weights: make([]float64, values), buckets: make([]bucket, 0, size)},
-		Style:      style, meter: m, width: float64(width), uses: make([][]*factor, size), heard: make([]float64, values), gone: make([]bool, size),
+		Style:      style, meter: m, mode: mode, width: float64(width), uses: make([][]*factor, size), heard: make([]float64, values), gone: make([]bool, size),
 		bits: make([]float64, size), widths: make([]float64, size), stale: make([]bool, size), queues: make([][]int32, width+1),
-		marks: make([]int, size), indices: make([]int32, 1<<width), scratch: make([]float64, 1<<width), row: make([]float64, 1<<width),
+		marks: make([]int, size),
 	}
 	for v := range int32(size) {
 		if e.bits[v] = 1; e.size(v) > 2 {
@@ -71,12 +81,15 @@ func newEliminator(choices []choice, style Style, m *meter.Meter) *eliminator {
 	return e
 }
 
-func (e *eliminator) note(logs ...float64) {
+// rounded allows for some operations on each of these numbers. A term of a sum counts only down to 2^-1024 of it.
+func (e *eliminator) rounded(operations int, logs ...float64) {
+	largest := 0.0
 	for _, log := range logs {
-		if size := math.Abs(log); size > e.magnitude && size <= math.MaxFloat64 {
-			e.magnitude = size
+		if size := math.Abs(log); size > largest && size <= math.MaxFloat64 {
+			largest = size
 		}
 	}
+	e.lost += float64(0x1p-52 * float64(operations) * (largest + 1024))
 }
 
 func (e *eliminator) touch(v int32) {
@@ -137,53 +150,83 @@ func (e *eliminator) sumOutNarrow() {
 	}
 }
 
+// preciseSteps is what a precise sum takes.
+const preciseSteps = 12
+
 // sumOut replaces v's factors by one table on its neighbours.
 func (e *eliminator) sumOut(v int32) {
 	e.neighbours(v, e.width)
-	scope, entries := append(e.scopes.take(len(e.near))[:0], e.near...), 1
-	for _, u := range scope {
-		entries *= e.size(u)
+	b := bucket{v, append(e.scopes.take(len(e.near))[:0], e.near...), append(e.lists.take(len(e.uses[v]))[:0], e.uses[v]...)}
+	for _, f := range b.factors {
+		e.remove(f)
 	}
-	factors, sum := append(e.lists.take(len(e.uses[v]))[:0], e.uses[v]...), e.scratch[:entries]
-	for value, weight := range e.of(v, e.weights) {
-		e.meter.Spend(20 + entries)
-		row := e.row[:entries]
-		for index := range row {
-			row[index] = weight
+	e.gone[v], e.buckets = true, append(e.buckets, b)
+	entries := e.entries(b.scope)
+	if e.mode == dry {
+		if e.work += float64(entries * e.size(v) * (preciseSteps + len(b.factors))); len(b.scope) > 1 {
+			e.add(factor{scope: b.scope})
 		}
-		for _, f := range factors {
-			if f.table != nil {
-				e.multiply(row, scope, f, f.table[value*e.stride(f.scope, v):])
-			} else if f.fails[slices.Index(f.scope, v)]>>value&1 == 1 {
-				e.punish(row, scope, f)
+		return
+	}
+	if entries > len(e.row) {
+		e.indices, e.scratch, e.row = make([]int32, 2*entries), make([]float64, 2*entries), make([]float64, 2*entries)
+	}
+	sum, row := e.scratch[:entries], e.row[:entries]
+	e.fill(sum, b, 0)
+	for value := 1; value < e.size(v); value++ {
+		if e.fill(row, b, value); e.mode == precise {
+			e.meter.Spend(preciseSteps * entries)
+			for index, log := range row {
+				sum[index] = Add(sum[index], log)
 			}
-		}
-		if value == 0 {
-			copy(sum, row)
 			continue
 		}
 		for index, log := range row {
 			sum[index] = addUp(sum[index], log)
 		}
 	}
-	for _, f := range factors {
-		e.remove(f)
-	}
-	e.gone[v], e.buckets = true, append(e.buckets, bucket{v, factors})
-	e.addTable(scope, sum)
+	e.rounded(len(b.factors), e.of(v, e.weights)...)
+	e.rounded(len(b.factors)+e.size(v), sum...)
+	e.addTable(b.scope, sum)
 }
 
-// multiply multiplies a table on a scope by f's, which is given from the summed choice's value on.
-func (e *eliminator) multiply(row []float64, scope []int32, f *factor, table []float64) {
-	e.meter.Spend(len(row)/2 + len(scope))
+func (e *eliminator) entries(scope []int32) int {
+	entries := 1
+	for _, u := range scope {
+		entries *= e.size(u)
+	}
+	return entries
+}
+
+// fill makes a table on a bucket's scope: the product of its factors and its choice's weight, at one value of that choice.
+func (e *eliminator) fill(row []float64, b bucket, value int) {
+	e.meter.Spend(20 + len(row))
+	weight := e.of(b.v, e.weights)[value]
+	for index := range row {
+		row[index] = weight
+	}
+	for _, f := range b.factors {
+		if f.table != nil {
+			table := f.table[value*e.stride(f.scope, b.v):]
+			for index, at := range e.places(b.scope, f.scope) {
+				row[index] += table[at]
+			}
+		} else if f.fails[slices.Index(f.scope, b.v)]>>value&1 == 1 {
+			e.punish(row, b.scope, f)
+		}
+	}
+}
+
+// places maps each index of a table on a scope to that of a table on another, whose other choices are 0.
+// It is good until the next call.
+func (e *eliminator) places(scope, other []int32) []int32 {
 	e.indices[0] = 0
 	known := 1
 	for _, u := range scope {
-		known = e.extend(known, e.stride(f.scope, u), ^uint64(0)>>(64-e.size(u)))
+		known = e.extend(known, e.stride(other, u), ^uint64(0)>>(64-e.size(u)))
 	}
-	for index, at := range e.indices[:len(row)] {
-		row[index] += table[at]
-	}
+	e.meter.Spend(known/2 + len(scope))
+	return e.indices[:known]
 }
 
 // punish multiplies a table on a scope by a clause that the summed choice does not satisfy.

@@ -16,6 +16,8 @@ type factor struct {
 	// messages is, for each value of each position in turn, what the factor adds to the belief in it.
 	messages []float64
 	dead     bool
+	// origin is a clause's index in the formula.
+	origin int
 }
 
 // at is a factor's value, given each choice's.
@@ -79,11 +81,12 @@ func (e *eliminator) load(clauses *cnf.Clauses, weights []float64) {
 		for i, lit := range c.members {
 			members[lit.Var()] = member{int32(v), 2<<i ^ -uint64(lit.Sign())}
 			e.Log, own[i+1] = e.Log+weights[lit.Not()], weights[lit]-weights[lit.Not()]
-			e.note(e.Log, weights[lit])
+			e.rounded(1, e.Log, weights[lit], weights[lit.Not()])
 		}
 	}
 next:
-	for clause := range clauses.All() {
+	for origin := range clauses.Len() {
+		clause := clauses.At(origin)
 		scope, fails := e.scopes.take(len(clause))[:0], e.sets.take(len(clause))[:0]
 		for _, lit := range clause {
 			m := members[lit.Var()]
@@ -98,36 +101,38 @@ next:
 				continue next
 			}
 		}
-		e.addClause(scope, fails, Never)
+		e.addClause(factor{scope: scope, fails: fails, penalty: Never, origin: origin})
 	}
 }
 
 // addClause keeps the slices.
-func (e *eliminator) addClause(scope []int32, fails []uint64, penalty float64) {
-	if e.made++; len(scope) > 1 && penalty < 0 {
-		e.add(factor{scope: scope, fails: fails, penalty: penalty})
+func (e *eliminator) addClause(f factor) {
+	if len(f.scope) > 1 && f.penalty < 0 {
+		e.add(f)
 		return
 	}
-	for value := range e.size(scope[0]) {
-		if fails[0]>>value&1 == 1 {
-			e.of(scope[0], e.weights)[value] += penalty
+	weights := e.of(f.scope[0], e.weights)
+	for value := range weights {
+		if f.fails[0]>>value&1 == 1 {
+			weights[value] += f.penalty
 		}
 	}
-	e.note(e.of(scope[0], e.weights)...)
+	e.rounded(1, weights...)
 }
 
 // addTable keeps the scope, and a copy of the table that is scaled so that its largest value is 1.
 func (e *eliminator) addTable(scope []int32, table []float64) {
-	scope, table = e.narrowed(scope, table)
+	if e.mode == rough {
+		scope, table = e.narrowed(scope, table)
+	}
 	largest := Never
 	for _, log := range table {
 		if log > largest {
 			largest = log
 		}
 	}
-	e.made, e.Log = e.made+1, e.Log+largest
-	e.note(table...)
-	if e.note(e.Log); largest == Never || len(scope) == 0 {
+	e.Log += largest
+	if e.rounded(1, e.Log); largest == Never || len(scope) == 0 {
 		return
 	}
 	var scaled []float64
@@ -139,7 +144,7 @@ func (e *eliminator) addTable(scope []int32, table []float64) {
 	for index, log := range table {
 		scaled[index] += log - largest
 	}
-	if e.note(scaled...); len(scope) > 1 {
+	if e.rounded(2, scaled...); len(scope) > 1 {
 		e.add(factor{scope: scope, table: scaled})
 	}
 }

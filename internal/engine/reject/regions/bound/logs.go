@@ -30,8 +30,8 @@ func Log(x float64) float64 {
 func Exp(log float64) float64 {
 	log = min(max(log, -2000), 2000)
 	whole, series := math.Round(log), 1.0
-	for k := 14.0; k > 0; k-- {
-		series = 1 + series*(log-whole)*math.Ln2/k
+	for _, term := range [...]float64{1. / 13, 1. / 12, 1. / 11, 1. / 10, 1. / 9, 1. / 8, 1. / 7, 1. / 6, 1. / 5, 1. / 4, 1. / 3, 1. / 2, 1} {
+		series = 1 + float64(series*((log-whole)*math.Ln2*term))
 	}
 	return math.Ldexp(series, int(whole))
 }
