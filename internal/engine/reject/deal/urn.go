@@ -34,6 +34,9 @@ type face struct {
 // It returns nil if the numbers cannot be met, or have too many ways to be.
 func NewUrn(p *csp.Problem, vars []int32, rule *kinds.Cardinality, m *meter.Meter) (_ Group, even bool) {
 	u, colours := &urn{vars: vars, even: true}, len(rule.Most)+1
+	if colours > math.MaxUint16 {
+		return nil, false
+	}
 	type likeness struct {
 		domain *csp.Domain
 		row    *int32
