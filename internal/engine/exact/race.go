@@ -127,6 +127,9 @@ func (o Options) report(done float64, runners []*runner) {
 
 // outlookOf is the best outlook, or 0 while some runner has no progress to judge by and has not been silent for too long.
 func outlookOf(runners []*runner, silentSteps int64) float64 {
+	if at := slices.IndexFunc(runners, func(r *runner) bool { return r.linear }); at >= 0 {
+		return max(runners[at].outlook(), 1)
+	}
 	best := math.Inf(1)
 	for _, r := range runners {
 		if r.fraction == 0 && math.IsInf(r.bound, 1) && (r.Spent() < silentSteps || len(runners) == 1) {
