@@ -45,9 +45,8 @@ func (f form) times(factor *big.Int) form {
 	return scaled
 }
 
-func (f form) negated() form         { return f.times(big.NewInt(-1)) }
-func (f form) minus(g form) form     { return sumOfForms(f, g.negated()) }
-func (f form) shifted(by int64) form { return form{plus(f.constant, big.NewInt(by)), f.terms} }
+func (f form) negated() form     { return f.times(big.NewInt(-1)) }
+func (f form) minus(g form) form { return sumOfForms(f, g.negated()) }
 
 func (f form) bounds() csp.Interval {
 	low, high := f.constant, f.constant

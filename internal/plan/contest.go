@@ -36,6 +36,8 @@ const (
 	rivalDraws = 100
 )
 
+func (t terms) wantsExact() bool { return t.question != engine.ForSamples && t.draws == 0 }
+
 func (t terms) counting() bool { return t.question == engine.ForCount && t != forExistence }
 
 // price is the steps that a sampler takes for each of the draws.
@@ -98,6 +100,9 @@ func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
 			continue
 		}
 		e := &entrant{offer: o, due: -(o.lead + o.leadPerLiteral*float64(g.Problem.NumLiterals())) / o.share}
+		if t.wantsExact() && !o.preferred && !o.relaxes {
+			e.due = 0
+		}
 		e.Job = unlimited.Start(func(m *meter.Meter) (err error) {
 			offer := p.offerTo(g, m, &e.News)
 			offer.Question, offer.Draws, offer.Threads, offer.Relax, offer.Compile = t.question, t.draws, p.Threads, c.relax(ctx), exact.Take
@@ -219,6 +224,11 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 // outpaced says that another promises to finish before e could, so that e need not yet begin, nor take memory.
 func (c *contest) outpaced(e *entrant) bool {
 	for _, other := range c.entrants {
+		// An exact answer that takes about linear time is left to finish.
+		if c.wantsExact() && other.preferred && other != e && !other.Done && other.Outlook > 0 &&
+			float64(other.Spent())+other.Outlook < other.leastPerLiteral*c.literals {
+			return true
+		}
 		if e.Spent() == 0 && !other.Done && other.Outlook > 0 && float64(other.Spent())+other.Outlook < e.leastPerLiteral*c.literals {
 			return true
 		}
