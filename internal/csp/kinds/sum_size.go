@@ -8,7 +8,7 @@ import (
 )
 
 // LeastEdges counts the partial totals that can be reached, 64 at a time, so it is far quicker than unfolding them.
-// It stops once the count is past most, and is 0 if the totals are too scattered to count this way.
+// It stops once the count is past most.
 func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
 	const fewCells, mostTotals, mostWords = 1 << 12, 1 << 23, 1 << 24
 	var top, cells int64
@@ -16,8 +16,10 @@ func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
 		top += slices.Max(scores)
 		cells += min(top, fewCells) * int64(len(scores))
 	}
-	if cells <= fewCells || top > mostTotals {
+	if cells <= fewCells {
 		return 0
+	} else if top > mostTotals {
+		return r.leastScatteredEdges(top, most)
 	}
 	reached, next, done, words := []uint64{1}, []uint64(nil), int64(0), int64(0)
 	for _, scores := range r.Scores {
@@ -38,6 +40,49 @@ func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
 		reached, next = next, reached
 	}
 	return edges
+}
+
+// leastScatteredEdges keeps the open totals as a sorted list. Of a long list it keeps the middle, which stays open the longest.
+func (r *Sum) leastScatteredEdges(highest int64, most int) (edges int) {
+	const longest, mostWork = 1 << 20, 1 << 28
+	var lowest int64
+	for _, scores := range r.Scores {
+		lowest += slices.Min(scores)
+	}
+	open, work := []int64{0}, 0
+	var next, spare []int64
+	for _, scores := range r.Scores {
+		if edges += len(open) * len(scores); edges > most {
+			break
+		}
+		lowest, highest, next = lowest-slices.Min(scores), highest-slices.Max(scores), next[:0]
+		for _, score := range scores {
+			if work += len(next) + len(open); work > mostWork {
+				return edges
+			} else if len(next) <= longest {
+				next, spare = mergeShifted(spare[:0], next, open, score), next
+			}
+		}
+		next = slices.DeleteFunc(next, func(total int64) bool {
+			return total+lowest > r.Max || total+highest < r.Min || total+lowest >= r.Min && total+highest <= r.Max
+		})
+		excess := max(len(next)-longest, 0)
+		open = append(open[:0], next[excess/2:][:len(next)-excess]...)
+	}
+	return edges
+}
+
+// mergeShifted appends the union of two sorted sets, the second with a shift added.
+func mergeShifted(union, a, b []int64, shift int64) []int64 {
+	for _, total := range b {
+		for total += shift; len(a) > 0 && a[0] <= total; a = a[1:] {
+			if a[0] < total {
+				union = append(union, a[0])
+			}
+		}
+		union = append(union, total)
+	}
+	return append(union, a...)
 }
 
 // between counts the members of a set from low to high.
