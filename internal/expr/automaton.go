@@ -93,7 +93,8 @@ func (c *Compiler) PostRegular(items []*Expr, a *Automaton) {
 
 // automatonDiagram has a node for each set of states that a prefix reaches. It is nil if those are too many.
 func (c *Compiler) automatonDiagram(a *Automaton, domains []*csp.Domain) *csp.Diagram {
-	effort := 8 * c.Trial
+	const setsPerState = 16 // that are always worth having, however long the word
+	effort := min(c.Trial+min(c.Trial, setsPerState)*len(domains)*len(a.next), limit.DiagramEdges)
 	if a.deterministic {
 		effort = limit.DiagramEdges
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -54,6 +55,11 @@ func (c *Compiler) demandCycle(next []*Expr, loops bool) {
 		c.demand(within(next[i], 0, int64(len(next))-1))
 		c.demand(or(moves, truthValue(loops)))
 	}
+	if first, uniform := g.firstNode(); uniform && c.outright() && allDistinct(vars) && g.betterTested() {
+		check(c.Problem.AddAllDifferent(vars))
+		check(c.Problem.AddUser(vars, &kinds.UserRule{Name: "a circuit", Holds: func(numbers []int) bool { return oneCycle(numbers, first) }}))
+		return
+	}
 	c.PostAllDifferent(next, nil)
 	c.demandReached(next, g)
 }
@@ -78,6 +84,45 @@ func (c *Compiler) graphOf(next []*Expr, loops bool) (vars []int32, g graph) {
 		vars, g.domains, g.targets = append(vars, item.first), append(g.domains, d), append(g.targets, targets)
 	}
 	return vars, g
+}
+
+// firstNode is the number that names node 0, if all the variables count the nodes alike.
+func (g graph) firstNode() (first int, uniform bool) {
+	for node, targets := range g.targets {
+		for value, target := range targets {
+			if own := g.domains[node].Numbers[value] - int(target); target != noNode && uniform && own != first {
+				return 0, false
+			} else if target != noNode {
+				first, uniform = own, true
+			}
+		}
+	}
+	return first, uniform
+}
+
+// betterTested says that a test of whole permutations serves better than helpers: those would be too many, or few arcs are missing.
+// No compiler finishes then, while one shuffle of n nodes in n is a cycle.
+func (g graph) betterTested() bool {
+	const leastNodes, mostMissing = 10, 8 // for each node
+	nodes := int64(len(g.targets))
+	return nodes*g.arcs > limit.HelperSteps || nodes >= leastNodes && g.arcs >= nodes*max(nodes-mostMissing, nodes/2)
+}
+
+// oneCycle says that the nodes that move, if any, are all on one cycle.
+func oneCycle(numbers []int, first int) bool {
+	moving, start := 0, 0
+	for node, number := range numbers {
+		if number < first || number >= first+len(numbers) {
+			return false
+		} else if number-first != node {
+			moving, start = moving+1, node
+		}
+	}
+	length := 1
+	for node := numbers[start] - first; node != start && length <= moving; node = numbers[node] - first {
+		length++
+	}
+	return moving == 0 || length == moving
 }
 
 // path is a run of chosen arcs. Its last node has no successor yet.

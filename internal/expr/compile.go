@@ -136,7 +136,7 @@ func (c *Compiler) post(e *Expr) {
 		for _, arg := range negated.args {
 			c.post(not(arg))
 		}
-	case c.postUnequal(negated), c.postSum(e, nil), c.postDiagram(e, c.Trial), c.postLarge(e):
+	case c.postUnequal(negated), c.postSum(e, nil), c.postDiagram(e, c.Trial), c.postVast(e), c.postLarge(e):
 	default:
 		c.postSum(e, c.flatten)
 	}

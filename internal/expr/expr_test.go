@@ -115,3 +115,32 @@ func TestWorkLooksForCancellation(t *testing.T) {
 		t.Errorf("got the error %v", err)
 	}
 }
+
+// The totals are too many for a helper to hold, and too scattered for a diagram.
+func TestVastSumsInsideLogic(t *testing.T) {
+	weights := []int{300_007, 170_001, 90_011, 41_113, -230_003}
+	for helpers, join := range []func(a, b *expr.Expr) *expr.Expr{
+		func(a, b *expr.Expr) *expr.Expr { return expr.Or(expr.Not(a), b) },
+		func(a, b *expr.Expr) *expr.Expr { return expr.Iff(a, b) },
+	} {
+		c, total := expr.NewCompiler(new(csp.Problem), t.Context().Err), expr.Constant(0)
+		c.Trial = 0
+		for _, weight := range weights {
+			total = expr.Add(total, expr.Mul(c.Variable(c.Problem.AddVar(csp.Range(0, 3))), expr.Constant(int64(weight))))
+		}
+		c.Post(join(expr.Within(c.Variable(0), 1, 1), expr.Within(total, 170_001, 600_014)))
+		if (c.Problem.NumVars() > len(weights)) != (helpers > 0) {
+			t.Errorf("case %d has %d variables", helpers, c.Problem.NumVars())
+		}
+		eachAssignment(c.Problem, len(weights), func(x []int, ways int) {
+			sum := 0
+			for i, weight := range weights {
+				sum += weight * x[i]
+			}
+			inside := 170_001 <= sum && sum <= 600_014
+			if ways > 1 || (ways == 1) != (inside == (x[0] == 1) || inside && helpers == 0) {
+				t.Fatalf("case %d: %v has %d extensions", helpers, x, ways)
+			}
+		})
+	}
+}

@@ -347,6 +347,31 @@ func eachAssignment(p *csp.Problem, shown int, visit func(x []int, ways int)) {
 	extend(0)
 }
 
+func TestLargeCircuitsAreTestedWhole(t *testing.T) {
+	const nodes = 12
+	c, rng := expr.NewCompiler(new(csp.Problem), t.Context().Err), rand.New(rand.NewPCG(1, 1))
+	c.Trial = 0
+	var next []*expr.Expr
+	for range nodes {
+		next = append(next, expr.Sub(c.Variable(c.Problem.AddVar(csp.Range(1, nodes+1))), expr.Constant(1)))
+	}
+	if c.PostSubcircuit(next); c.Problem.NumVars() > nodes {
+		t.Fatal("it has helpers")
+	}
+	for range 2000 {
+		x, chosen := rng.Perm(nodes), make([]int32, nodes)
+		if rng.IntN(4) == 0 {
+			x[rng.IntN(nodes)] = rng.IntN(nodes + 1)
+		}
+		for node, target := range x {
+			chosen[node] = int32(target)
+		}
+		if _, violated := c.Problem.FirstViolated(chosen); violated != (cycleLength(x) < 0) {
+			t.Fatalf("%v is judged wrongly", x)
+		}
+	}
+}
+
 // Each constraint is demanded and denied, with helpers and without. A solution must extend to them in just one way.
 func TestGlobalsAgainstBruteForce(t *testing.T) {
 	choices := [][]int{{0, 1, 2, 3}, {0, 1, 2, 3}, {0, 1, 2}, {0, 1, 2}, {0, 1}, {-1, 0, 2}, {1, 3, 4}, {0, 1, 2, 4}}

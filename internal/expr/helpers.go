@@ -32,6 +32,9 @@ func (c *Compiler) define(e *Expr, s scope) *Expr {
 	if image := c.image(e, s, len(s.vars) <= 2); image != nil {
 		return c.equate(e, image)
 	}
+	if isVast(e) {
+		return c.literal(e)
+	}
 	if slices.ContainsFunc(e.args, func(arg *Expr) bool { return !arg.unary() }) {
 		return c.flatten(e.mapArgs(c.flatten))
 	}

@@ -3,6 +3,8 @@ package expr
 import (
 	"fmt"
 	"slices"
+
+	"github.com/evenly/evenly/internal/limit"
 )
 
 // comparison takes apart a truth value that bounds a sum, if each term has one variable or is itself a truth value.
@@ -27,6 +29,20 @@ func comparison(e *Expr) (terms []summand, constant int64, ok bool) {
 func isLong(e *Expr) bool {
 	terms, _, ok := comparison(e)
 	return ok && len(terms) > 2
+}
+
+// isVast says that e is a long comparison whose total has too many values for a helper.
+func isVast(e *Expr) bool { return isLong(e) && e.args[0].high-e.args[0].low >= limit.DomainSize }
+
+// postVast posts a disjunction that has a vast comparison, which stays a sum.
+func (c *Compiler) postVast(e *Expr) bool {
+	parts, all := connective(e)
+	at := slices.IndexFunc(parts, isVast)
+	if all || at < 0 {
+		return false
+	}
+	c.postUnless(c.flatten(or(slices.Concat(parts[:at], parts[at+1:])...)), c.onLiterals(parts[at]))
+	return true
 }
 
 // postComparison posts a long comparison, alone or as one side of a disjunction, and any other arithmetic that stands alone.

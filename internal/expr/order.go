@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"slices"
+
 	"github.com/evenly/evenly/internal/csp/rules"
 	"github.com/evenly/evenly/internal/limit"
 )
@@ -23,20 +25,55 @@ func (c *Compiler) PostLex(relation Relation, a, b []*Expr) {
 
 // PostMaximum demands a relation between the greatest of some items, at least one, and a bound.
 func (c *Compiler) PostMaximum(items []*Expr, relation Relation, bound *Expr) {
-	each := func(relation Relation) []*Expr {
-		return Map(items, func(item *Expr) *Expr { return Compare(relation, item, bound) })
-	}
 	switch relation {
 	case Lt, Le:
-		c.demand(and(each(relation)...))
+		c.demand(and(compareEach(items, relation, bound)...))
 	case Ge, Gt:
-		c.demand(or(each(relation)...))
+		c.demandSome(items, relation, bound)
 	case Eq:
-		c.demand(and(each(Le)...))
-		c.demand(or(each(Eq)...))
+		c.demand(and(compareEach(items, Le, bound)...))
+		c.demandSome(items, Eq, bound)
 	default:
 		c.demand(Compare(Ne, maximum(items...), bound))
 	}
+}
+
+func compareEach(items []*Expr, relation Relation, bound *Expr) []*Expr {
+	return Map(items, func(item *Expr) *Expr { return Compare(relation, item, bound) })
+}
+
+// demandSome demands that some item is Eq, Ge or Gt to a bound. Where that is a variable, its value is all that a diagram
+// must remember; unfolding the disjunction would find the same in quadratic time.
+func (c *Compiler) demandSome(items []*Expr, relation Relation, bound *Expr) {
+	some, all := or(compareEach(items, relation, bound)...), append([]*Expr{bound}, items...)
+	if !slices.ContainsFunc(all, func(e *Expr) bool { return e.op == opConstant || !e.unary() || e.symbolic }) {
+		vars := make([]int32, len(all))
+		for i, e := range all {
+			vars[i] = e.first
+		}
+		domains := c.Problem.DomainsOf(vars)
+		diagram, err := rules.Unfold(domains, 0, func(position int, wanted int64, value int32) (int64, rules.Node) {
+			c.Spend(all[position].size)
+			switch number := all[position].at(int64(domains[position].Numbers[value])); {
+			case position == 0:
+				return number, rules.Undecided
+			case number == wanted && relation != Gt || number > wanted && relation != Eq:
+				return 0, rules.Holds
+			case position == len(items):
+				return 0, rules.Fails
+			}
+			return wanted, rules.Undecided
+		}, c.Trial)
+		if err == nil && allDistinct(vars) {
+			c.demandDiagram(vars, c.SharedDiagram(diagram))
+			return
+		}
+	}
+	c.demand(some)
+}
+
+func allDistinct(vars []int32) bool {
+	return len(slices.Compact(slices.Sorted(slices.Values(vars)))) == len(vars)
 }
 
 // PostMinimum is PostMaximum for the least.
