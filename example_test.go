@@ -344,3 +344,48 @@ func ExamplePrepared_WriteDistinct() {
 	fmt.Println(prepared.WriteDistinct(ctx, io.Discard, evenly.SampleOptions{Seed: 7, Count: 10}))
 	// Output: 3 <nil>
 }
+
+// A child's dose is at most 0.7 mg, and nobody takes both tablets and drops unless there are four tablets.
+func ExampleProblem_Assert() {
+	ctx := context.Background()
+	var p evenly.Problem
+	child, tablets, drops := p.Bool("child"), p.Int("tablets", 0, 4), p.Int("drops", 0, 9)
+	dose := evenly.Sum(evenly.Product(evenly.Number(0.25), tablets), evenly.Product(evenly.Number(0.1), drops))
+	p.Assert(evenly.Implies(child.True(), evenly.LessOrEqual(dose, evenly.Number(0.7))))
+	p.Assert(evenly.Or(tablets.Is(0, 4), drops.Is(0)))
+
+	fmt.Println(must(must(p.Prepare(ctx, evenly.Options{})).Count(ctx, evenly.CountOptions{})))
+	// Output: 33
+}
+
+// Twelve trials, four of each condition, with no condition three times running.
+func ExampleProblem_Avoid() {
+	ctx := context.Background()
+	var p evenly.Problem
+	trials := make([]evenly.Var, 12)
+	for i := range trials {
+		trials[i] = p.Int(fmt.Sprint("trial", i+1), 0, 2)
+	}
+	p.Occurrences(trials, map[int]int{0: 4, 1: 4, 2: 4})
+	p.Avoid(trials, []int{0, 0, 0}, []int{1, 1, 1}, []int{2, 2, 2})
+
+	fmt.Println(must(must(p.Prepare(ctx, evenly.Options{})).Count(ctx, evenly.CountOptions{})))
+	// Output: 21084
+}
+
+// Strings of ten bits in which every run of ones has an even length.
+func ExampleProblem_Accept() {
+	ctx := context.Background()
+	var p evenly.Problem
+	bits := make([]evenly.Var, 10)
+	for i := range bits {
+		bits[i] = p.Bool("")
+	}
+	const even, odd = 0, 1
+	p.Accept(bits, evenly.Automaton{Start: even, Finals: []int{even}, Transitions: []evenly.Transition{
+		{From: even, Value: 0, To: even}, {From: even, Value: 1, To: odd}, {From: odd, Value: 1, To: even},
+	}})
+
+	fmt.Println(must(must(p.Prepare(ctx, evenly.Options{})).Count(ctx, evenly.CountOptions{})))
+	// Output: 89
+}

@@ -38,7 +38,9 @@ func (p *Problem) compile(add func(*expr.Compiler)) (err error) {
 	if p.compiler == nil {
 		p.compiler = expr.NewCompiler(&p.csp, func() error { return nil })
 	}
+	vars, constraints := int32(p.csp.NumVars()), int32(p.csp.NumConstraints())
 	add(p.compiler)
+	p.hideNewHelpers(vars, constraints)
 	return nil
 }
 

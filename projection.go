@@ -1,6 +1,10 @@
 package evenly
 
-import "github.com/evenly/evenly/internal/csp"
+import (
+	"slices"
+
+	"github.com/evenly/evenly/internal/csp"
+)
 
 // Project shows these variables and hides the others that the problem has so far. A solution is then an assignment
 // of the shown variables that some assignment of the hidden ones completes. Each counts once, however many do,
@@ -17,11 +21,7 @@ func (p *Problem) Project(shown ...Var) {
 	p.projected = true
 	for v := range int32(p.csp.NumVars()) {
 		if p.csp.Role(v) == csp.Helper {
-			if p.helpers == nil {
-				p.helpers = map[int32]bool{}
-			}
-			p.helpers[v] = true
-			p.csp.SetName(v, p.csp.Name(v))
+			p.rememberHelper(v)
 		}
 		p.csp.SetRole(v, csp.Hidden)
 	}
@@ -29,6 +29,30 @@ func (p *Problem) Project(shown ...Var) {
 		p.csp.SetRole(v, csp.Shown)
 	}
 	p.restoreHelpers()
+}
+
+// rememberHelper comes before a helper is hidden.
+func (p *Problem) rememberHelper(v int32) {
+	if p.helpers == nil {
+		p.helpers = map[int32]bool{}
+	}
+	p.helpers[v] = true
+	p.csp.SetName(v, p.csp.Name(v))
+}
+
+// hideNewHelpers hides the helpers from firstVar on, if the constraints that came with them have a hidden variable.
+// Shown variables may not determine such a helper, and then it would weigh a solution by its extensions.
+func (p *Problem) hideNewHelpers(firstVar, firstConstraint int32) {
+	tainted := false
+	for c := firstConstraint; !tainted && int(firstVar) < p.csp.NumVars() && int(c) < p.csp.NumConstraints(); c++ {
+		tainted = slices.ContainsFunc(p.csp.Scope(c), func(lit csp.Lit) bool { return p.csp.Role(lit.Var()) == csp.Hidden })
+	}
+	for v := firstVar; tainted && int(v) < p.csp.NumVars(); v++ {
+		if p.csp.Role(v) == csp.Helper {
+			p.rememberHelper(v)
+			p.csp.SetRole(v, csp.Hidden)
+		}
+	}
 }
 
 // restoreHelpers gives the helpers their role back wherever the shown variables still determine them,

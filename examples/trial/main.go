@@ -18,20 +18,18 @@ const (
 	clinics = 100
 	// tolerance is the most that the arms' means of a covariate may differ by, in standard deviations.
 	tolerance = 0.2
-	// scale turns measurements with two decimals into the whole numbers that Linear takes.
-	scale = 100
 )
 
 // covariate is one measurement of each clinic.
 type covariate []float64
 
-// measure makes up data on mean age, blood pressure, share of smokers and so on. A study would read a file.
+// measure makes up data on mean age, blood pressure, share of smokers and so on, to two decimals. A study would read a file.
 func measure() (all []covariate) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, law := range [][2]float64{{52, 6}, {134, 9}, {19, 5}, {27.5, 2}, {7.4, 0.6}, {5.2, 0.5}, {31, 8}, {12, 3}} {
 		z := make(covariate, clinics)
 		for i := range z {
-			z[i] = math.Round(scale*(law[0]+law[1]*rng.NormFloat64())) / scale
+			z[i] = math.Round(100*(law[0]+law[1]*rng.NormFloat64())) / 100
 		}
 		all = append(all, z)
 	}
@@ -50,13 +48,13 @@ func (z covariate) moments() (mean, deviation float64) {
 
 // balance bounds the treated arm's total. With equal arms, that bounds the difference between their means.
 func (z covariate) balance(p *evenly.Problem, treated []evenly.Lit) {
-	var terms []evenly.Term
+	var terms []evenly.Expr
 	for i, lit := range treated {
-		terms = append(terms, lit.Times(int(math.Round(scale*z[i]))))
+		terms = append(terms, evenly.Product(evenly.Number(z[i]), lit))
 	}
 	mean, deviation := z.moments()
-	middle, slack := scale*mean*clinics/2, scale*tolerance*deviation*clinics/4
-	p.Linear(int(math.Ceil(middle-slack)), int(math.Floor(middle+slack)), terms...)
+	middle, slack := mean*clinics/2, tolerance*deviation*clinics/4
+	p.Assert(evenly.Within(evenly.Sum(terms...), evenly.Number(middle-slack), evenly.Number(middle+slack)))
 }
 
 // gap is the difference between the arms' means, in standard deviations.

@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -85,6 +86,12 @@ func (a *api) object(object types.Object) {
 	}
 }
 
+// sealed says that an interface has only private methods, which no user can call or implement.
+func sealed(defined types.Type) bool {
+	methods, isInterface := defined.Underlying().(*types.Interface)
+	return isInterface && !methods.Empty() && !slices.ContainsFunc(slices.Collect(methods.Methods()), (*types.Func).Exported)
+}
+
 func (a *api) definition(name string, defined types.Type) {
 	if fields, isStruct := defined.Underlying().(*types.Struct); isStruct {
 		a.add("type", name, "struct")
@@ -93,6 +100,8 @@ func (a *api) definition(name string, defined types.Type) {
 				a.add("type", name, "field", field.Name(), a.text(field.Type()))
 			}
 		}
+	} else if sealed(defined) {
+		a.add("type", name, "sealed interface")
 	} else { // An interface is one line, since a new method would break those who implement it.
 		a.add("type", name, a.text(defined.Underlying()))
 	}
