@@ -12,21 +12,23 @@ import (
 	"github.com/evenly/evenly/internal/marginal"
 )
 
-// bracketWithin is the certain bracket on the logarithm of the group's product measure, if that reaches no further than a radius.
-func (a *answer) bracketWithin(radius float64) (bracket engine.Estimate, known bool) {
-	if bracketer, ok := a.sampler.(engine.Bracketer); ok {
-		bracket = bracketer.LogBracket()
-		return bracket, bracket.Reach() <= radius
+// sumBrackets adds up certain brackets on the logarithms of groups' product measures, and returns the answers that are left to
+// estimate. If any are, it leaves them at least half of the radius.
+func sumBrackets(answers []*answer, radius float64) (sum engine.Estimate, rest []*answer) {
+	for _, most := range []float64{radius, radius / 2} {
+		sum, rest = engine.Estimate{}, nil
+		for _, a := range answers {
+			if b, knows := a.sampler.(engine.Bracketer); knows && sum.Plus(b.LogBracket()).Reach() <= most {
+				sum = sum.Plus(b.LogBracket())
+			} else {
+				rest = append(rest, a)
+			}
+		}
+		if len(rest) == 0 {
+			break
+		}
 	}
-	return bracket, false
-}
-
-// allBracketed says that estimate would draw nothing for these answers.
-func allBracketed(answers []*answer, radius float64) bool {
-	return !slices.ContainsFunc(answers, func(a *answer) bool {
-		_, known := a.bracketWithin(radius / float64(len(answers)))
-		return !known
-	})
+	return sum, rest
 }
 
 // hopeful says that an engine has bracketed the group, or expects to.
@@ -138,7 +140,7 @@ func (p *Plan) withBoundsReached(ctx context.Context, err error, t terms) error 
 		size := p.simple.Parts[largest.parts[0]]
 		reach = &ReachError{Err: err, Part: Report{
 			Number: int(largest.parts[0]) + 1, Variables: int(size.Vars), Constraints: int(size.Constraints), Engine: Reject,
-			FirstVariable: p.problem.Name(largest.Vars[0]), Reason: "Its bracket is too wide for this accuracy, which leaves only trials.",
+			FirstVariable: p.problem.Name(largest.Vars[0]), Reason: "Brackets alone do not give this accuracy, so the count needs trials.",
 		}}
 	}
 	factors := p.knownFactors(answers)

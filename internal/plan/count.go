@@ -64,7 +64,8 @@ func (p *Plan) count(ctx context.Context, accuracy Accuracy) (*Count, error) {
 	log := factors.Log()
 	count := &Count{Log: stat.Estimate{Value: log, Low: log, High: log}, Engines: enginesOf(answers)}
 	estimated := slices.DeleteFunc(slices.Clone(answers), func(a *answer) bool { return a.count != nil })
-	count.Certain = math.IsInf(log, -1) || allBracketed(estimated, math.Log1p(accuracy.Epsilon))
+	_, uncertain := sumBrackets(estimated, math.Log1p(accuracy.Epsilon))
+	count.Certain = math.IsInf(log, -1) || len(uncertain) == 0
 	switch {
 	case math.IsInf(log, -1):
 		count.Exact = new(big.Rat)
@@ -87,13 +88,11 @@ func rounded(log float64) stat.Estimate {
 
 // estimate is the logarithm of the product measure of some groups' solutions. They share the request's radius and delta.
 func (p *Plan) estimate(ctx context.Context, answers []*answer, request engine.Request) (sum stat.Estimate, err error) {
+	sum, answers = sumBrackets(answers, request.Radius)
+	request.Radius -= sum.Reach()
 	shares := float64(len(answers))
 	for i, a := range answers {
 		request.Progress(float64(i) / shares)
-		if bracket, known := a.bracketWithin(request.Radius / shares); known {
-			sum = sum.Plus(bracket)
-			continue
-		}
 		measure, err := a.sampler.(engine.Estimator).LogProbability(ctx, engine.Request{
 			Radius: request.Radius / shares, Delta: request.Delta / shares,
 			Seed: request.Seed.Child(a.key()), Threads: p.threadsFor(a.workerBytes()),
