@@ -54,6 +54,8 @@ type News struct {
 	Outlook float64
 	// Gaining says that it has no outlook yet, but makes steady headway towards an end that is not far.
 	Gaining bool
+	// MayLeap says that a bleak outlook means little, as for a search that fails early in most branches.
+	MayLeap bool
 	// Finding, if not nil, gives a sentence for the user, without its full stop.
 	Finding func() string
 	// Hopeful says that the problem looks to have hubs that nearly all solutions agree on.

@@ -157,7 +157,7 @@ func (c *contest) giveTurn(e *entrant) {
 		c.group.bracket.Store(e.Bracket)
 	}
 	share := e.share
-	if e.overtaken = e.preferred && c.overtakes(e); e.overtaken || e.preferred && (e.hopeless(longTurn/8) || e.Outlook > longTurn && c.hopeful()) {
+	if e.overtaken = e.preferred && c.overtakes(e); e.overtaken || e.preferred && (e.hopeless(longTurn/8) && !e.MayLeap || e.Outlook > longTurn && c.hopeful()) {
 		share /= 6
 	} else if e.preferred && e.Outlook > 0 && e.Outlook < longTurn/16 {
 		share *= 4

@@ -123,6 +123,9 @@ func entrants(p *csp.Problem, options Options, m *meter.Meter) (all []entrant) {
 		if options.only != 0 && (options.only == bySweep) != order.Fixed() {
 			continue
 		}
+		if options.news != nil && !order.Fixed() {
+			options.news.MayLeap = true
+		}
 		linear := order.Bound <= linearSteps*float64(p.NumVars()+p.NumLiterals())
 		all = append(all, entrant{standing: standing{bound: order.Bound}, linear: linear, compile: func(m *meter.Meter, news *standing) *result {
 			formula, encoding := encode.Variables(p, m)

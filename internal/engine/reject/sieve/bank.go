@@ -149,7 +149,7 @@ func (k *bank) cut(layout block.Layout) (cells int) {
 		}
 		g := &k.pages[len(k.pages)-1]
 		if len(g.chunks) == 0 || len(g.planes)+width > int(g.chunks[len(g.chunks)-1].shift)+chunkBits {
-			g.chunks, cells = append(g.chunks, chunk{shift: uint32(len(g.planes)), offset: uint32(cells)}), cells+1
+			g.chunks = append(g.chunks, chunk{shift: uint32(len(g.planes)), offset: uint32(cells)})
 		}
 		c := &g.chunks[len(g.chunks)-1]
 		c.vars, c.mask = append(c.vars, v), (c.mask+1)<<width-1

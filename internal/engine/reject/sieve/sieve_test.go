@@ -24,7 +24,8 @@ func agrees(t *testing.T, p *csp.Problem, seed uint64, methods map[method]int) {
 	for v := range int32(p.NumVars()) {
 		block.DrawBelow(b.PlanesOf(v), p.Domain(v).Size(), rng)
 	}
-	alive := rng.Uint64() | rng.Uint64()
+	alive := rng.Uint64()
+	alive |= rng.Uint64()
 	want, failures := alive, map[int32]int{}
 	for lane := range block.EachLane(alive) {
 		x := b.Values(nil, lane)
