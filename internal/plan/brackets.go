@@ -153,12 +153,13 @@ func (p *Plan) withBoundsReached(ctx context.Context, err error, t terms) error 
 
 // countedAtOnce is exact answers for all of a group's parts, if they are known or cheap, and otherwise nil.
 func (p *Plan) countedAtOnce(ctx context.Context, w *whole, g *group, t terms) []*answer {
-	if g.taken != nil {
-		if solved, err := p.tryExact(ctx, w, g.parts, engine.ForCount, budgetBeside(0)); err == nil && len(partsOf(solved)) == len(g.parts) {
-			return solved
-		}
-	} else if known := g.known(t); known != nil && !slices.ContainsFunc(known.answers, func(a *answer) bool { return a.count == nil }) {
+	if known := g.known(t); known != nil && !slices.ContainsFunc(known.answers, func(a *answer) bool { return a.count == nil }) {
 		return known.answers
+	} else if g.taken == nil && !p.small(g.parts[0]) {
+		return nil
+	}
+	if solved, err := p.tryExact(ctx, w, g.parts, engine.ForCount, budgetBeside(0)); err == nil && len(partsOf(solved)) == len(g.parts) {
+		return solved
 	}
 	return nil
 }
