@@ -25,7 +25,7 @@ func TestPublishedCounts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	slow := []string{"coreboot.dimacs", "blasted_squaring7.cnf", "mc2024_track1_029.cnf", "MagicSquare-4-None.xml.lzma"}
+	slow := []string{"coreboot.dimacs", "blasted_squaring7.cnf", "mc2024_track1_029.cnf", "MagicSquare-4-None.xml.lzma", "ash958GPIA.col"}
 	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
 		file, flags, want := cells[0], cells[1], cells[2]

@@ -66,24 +66,29 @@ type tally struct {
 
 func (c *Compiler) tallyOf(f form) tally {
 	t, placeOf, cells := tally{constant: f.constant}, map[int32]int{}, int64(0)
+	var at, part big.Int
 	for _, term := range f.terms {
 		v := term.atom.first
 		numbers := c.Problem.Domain(v).Numbers
 		if _, known := placeOf[v]; !known {
 			placeOf[v], t.vars = len(t.vars), append(t.vars, v)
-			t.scores = append(t.scores, slices.Repeat([]*big.Int{new(big.Int)}, len(numbers)))
+			scores, pointers := make([]big.Int, len(numbers)), make([]*big.Int, len(numbers))
+			for value := range scores {
+				pointers[value] = &scores[value]
+			}
+			t.scores = append(t.scores, pointers)
 		}
 		cells += int64(len(numbers))
 		check(limit.Check("values in one sum on wide variables", cells, limit.ListItems))
-		for value, number := range numbers {
+		for value, score := range t.scores[placeOf[v]] {
 			c.Spend(10 + term.atom.size)
-			t.scores[placeOf[v]][value] = plus(t.scores[placeOf[v]][value], multiplied(term.factor, big.NewInt(term.atom.at(int64(number)))))
+			score.Add(score, part.Mul(term.factor, at.SetInt64(term.atom.at(int64(numbers[value])))))
 		}
 	}
 	for _, scores := range t.scores {
-		least := hull(scores...).Low
-		for value, score := range scores {
-			scores[value] = minus(score, least)
+		least := new(big.Int).Set(hull(scores...).Low)
+		for _, score := range scores {
+			score.Sub(score, least)
 		}
 		t.constant = plus(t.constant, least)
 	}
@@ -156,7 +161,8 @@ func (t tally) verdict() (holds, known bool) {
 
 // postBetween demands that a form is between two bounds, of which either may be nil.
 func (c *Compiler) postBetween(f form, low, high *big.Int) {
-	if t := c.tallyOf(f); low != nil && high != nil && t.spread().BitLen() <= sumBits {
+	if low != nil && high != nil && f.bounds().Size().BitLen() <= sumBits {
+		t := c.tallyOf(f)
 		clipped := func(bound *big.Int) int64 {
 			return hull(hull(minus(bound, t.constant), big.NewInt(Largest)).Low, big.NewInt(-Largest)).High.Int64()
 		}

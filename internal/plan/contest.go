@@ -27,11 +27,13 @@ var (
 	forExactCount = terms{question: engine.ForCount}
 )
 
-// About 2^28 steps take a second.
+// From 2^26 steps of a search on clauses to 2^28 of a trial take a second.
 const (
 	turnSteps = 1 << 19
 	// longTurn is the wait for an exact answer where none but that was asked for, and shortTurn the least wait otherwise.
 	longTurn, shortTurn = 1 << 33, 1 << 26
+	// surePart of a wait is about half a minute of search. The rest is only for one that, at its pace, would finish in it.
+	surePart = 3 << 29
 	// rivalDraws is how many samples of one engine are worth spending to see whether another is cheaper.
 	rivalDraws = 100
 )
@@ -218,7 +220,8 @@ func (c *contest) worthWaitingFor(e *entrant) bool {
 		}
 	}
 	return max(float64(e.Spent()), e.leastPerLiteral*c.literals) < patience && !c.tangled && !e.hopeless(patience) &&
-		(c.question != engine.ForSamples || !e.overtaken && !e.unlikely(patience))
+		(c.question != engine.ForSamples || !e.overtaken && !e.unlikely(patience)) &&
+		(e.Spent() < surePart || e.Outlook < patience)
 }
 
 // outpaced says that another promises to finish before e could, so that e need not yet begin, nor take memory.

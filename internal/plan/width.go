@@ -7,7 +7,7 @@ import (
 )
 
 // These are guesses, in linear time, at whether a sparse part would compile.
-const narrowWidth, tangledWidth = 40, 1000
+const narrowWidth, tangledWidth = 40, 500
 
 // narrow says that a part is with a local lemma engine, and that a breadth-first sweep of it
 // never has more than narrowWidth variables waiting.

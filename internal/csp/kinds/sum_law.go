@@ -17,7 +17,7 @@ type scoreLaw struct {
 }
 
 func newScoreLaw(scores []int64, domain *rules.Domain) *scoreLaw {
-	massOf := map[int64]float64{}
+	massOf := make(map[int64]float64, len(scores))
 	for value, prob := range domain.Prob {
 		if prob > 0 {
 			massOf[scores[value]] += prob

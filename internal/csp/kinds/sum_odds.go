@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/evenly/evenly/internal/coin"
@@ -19,7 +20,7 @@ type sumOdds struct {
 
 // Odds tabulates every partial total, unless they are so scattered that a diagram of the reachable ones is smaller.
 func (r *Sum) Odds(domains []*rules.Domain) (rules.Odds, error) {
-	const fewCells, mostCells, mostWork = 1 << 14, 1 << 25, 1 << 30
+	const fewCells, mostCells, mostWork, largeDomain = 1 << 14, 1 << 25, 1 << 30, 1 << 13
 	odds := &sumOdds{rule: r, domains: domains, laws: make([]*scoreLaw, len(domains))}
 	for position, domain := range domains {
 		odds.widest = max(odds.widest, domain.Size())
@@ -34,13 +35,27 @@ func (r *Sum) Odds(domains []*rules.Domain) (rules.Odds, error) {
 	if cells <= fewCells {
 		return odds, nil
 	}
-	if cells > mostCells || work > mostWork {
+	if cells > mostCells && odds.widest > largeDomain && odds.mostlyBits() {
+		return nil, fmt.Errorf("a sum on the digits of long numbers and on a variable with %d values: %w", odds.widest, rules.ErrNoOdds)
+	} else if cells > mostCells || work > mostWork {
 		return rules.OddsByDiagram(r, domains, 8*rules.ModestEdges)
 	}
 	if sparse, err := rules.OddsByDiagram(r, domains, min(int(work/16), rules.ModestEdges)); err == nil {
 		return sparse, nil
 	}
 	return odds, nil
+}
+
+// mostlyBits says that the sum looks like one on wide integers, whose diagram beside a large domain takes longer than sampling them.
+func (o *sumOdds) mostlyBits() bool {
+	const leastBits = 20
+	bits := 0
+	for _, d := range o.domains {
+		if d.Size() == 2 {
+			bits++
+		}
+	}
+	return bits >= leastBits && 4*bits > 3*len(o.domains)
 }
 
 // cost is the size of the table with no pins, and the multiplications that fill it.

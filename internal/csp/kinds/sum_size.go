@@ -44,7 +44,7 @@ func (r *Sum) LeastEdges(_ []*rules.Domain, most int) (edges int) {
 
 // leastScatteredEdges keeps the open totals as a sorted list. Of a long list it keeps the middle, which stays open the longest.
 func (r *Sum) leastScatteredEdges(highest int64, most int) (edges int) {
-	const longest, mostWork = 1 << 20, 1 << 28
+	const longest, mostWork, mostMerges = 1 << 20, 1 << 28, 1 << 10
 	var lowest int64
 	for _, scores := range r.Scores {
 		lowest += slices.Min(scores)
@@ -52,7 +52,7 @@ func (r *Sum) leastScatteredEdges(highest int64, most int) (edges int) {
 	open, work := []int64{0}, 0
 	var next, spare []int64
 	for _, scores := range r.Scores {
-		if edges += len(open) * len(scores); edges > most {
+		if edges += len(open) * len(scores); edges > most || len(scores) > mostMerges {
 			break
 		}
 		lowest, highest, next = lowest-slices.Min(scores), highest-slices.Max(scores), next[:0]

@@ -105,8 +105,12 @@ func (d *Domain) Total() *big.Rat {
 		return big.NewRat(int64(d.Size()), 1)
 	}
 	total := new(big.Rat)
-	for _, weight := range d.Weights {
-		total.Add(total, weight)
+	for first, end := 0, 1; first < len(d.Weights); first, end = end, end+1 {
+		for end < len(d.Weights) && d.Weights[end] == d.Weights[first] { // a narrowed domain has long runs
+			end++
+		}
+		run := new(big.Rat).SetInt64(int64(end - first))
+		total.Add(total, run.Mul(run, d.Weights[first]))
 	}
 	return total
 }
