@@ -104,7 +104,7 @@ func TestWideVariablesInEveryQuestion(t *testing.T) {
 			t.Errorf("the audit is %+v, with error %v", audit, err)
 		}
 	}
-	if audit, err := prepared.Audit(t.Context(), strings.NewReader("offset,flag,word\n-1,0,18446744073709551615\n"), evenly.AuditOptions{}); err != nil || audit.Invalid != 1 {
+	if audit, err := prepared.Audit(t.Context(), strings.NewReader("id,offset,flag,word\nfirst,-1.0,0,1.8446744073709551615E+19\n"), evenly.AuditOptions{}); err != nil || audit.Invalid != 1 {
 		t.Errorf("the audit of a wrong sample is %+v, with error %v", audit, err)
 	}
 	var listed []int

@@ -107,7 +107,7 @@ func newCSV(s *sample, at header) (parser, error) {
 // every variable has its column, only one or two are left, and this one is not a variable's number or like a name in a series.
 func (s *sample) isRemark(field string, at header) bool {
 	const mostRemarks = 2
-	return at.known == len(s.values) && at.fields-at.known <= mostRemarks && !strings.ContainsAny(field, "0123456789")
+	return at.known >= s.ownVariables() && at.fields-at.known <= mostRemarks && !strings.ContainsAny(field, "0123456789")
 }
 
 // read returns the next row that is not blank.

@@ -80,7 +80,7 @@ func (s *sample) unknownVariable(name string) error {
 		}
 	})
 	if _, numbered := input.Integer([]byte(name)); nearest == "" || numbered {
-		return s.errorf("the problem has %d variables, and none is %s: %s", s.problem.NumVars(), input.Quote(name), otherProblem)
+		return s.errorf("the problem has %d variables, and none is %s: %s", s.ownVariables(), input.Quote(name), otherProblem)
 	}
 	return s.errorf("the problem has no variable %s (the nearest is %s): %s", input.Quote(name), input.Quote(nearest), otherProblem)
 }
