@@ -2,7 +2,7 @@
 //
 // An update redraws one variable given the others, which keeps the target law. A chain holds, for each variable, a set of
 // values that covers the runs of all solutions under the same random numbers. If the sets start full at some time in the
-// past and are single values at time 0, those values are an exact sample. docs/couple.md has the rest.
+// past and are single values at time 0, those values are an exact sample. docs/internals/couple.md has the rest.
 package couple
 
 import (

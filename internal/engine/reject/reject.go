@@ -1,6 +1,6 @@
 // Package reject makes trials until one is a solution. That is exact for any proposal, and quick for one that is often right.
 //
-// A pilot with a fixed seed tries the proposals that suit the problem, and keeps the cheapest. docs/reject.md describes them.
+// A pilot with a fixed seed tries the proposals that suit the problem, and keeps the cheapest. docs/internals/reject.md describes them.
 package reject
 
 import (

@@ -1,7 +1,7 @@
 // Package repair draws all variables at once and repairs the few constraints that fail, keeping the law exact.
 //
 // The base L is the set of constraints now present, all of them light. P_L is the product measure given the pins and L.
-// docs/repair.md gives the argument.
+// docs/internals/repair.md gives the argument.
 package repair
 
 import (

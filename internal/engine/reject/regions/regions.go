@@ -1,5 +1,5 @@
 // Package regions is the proposal for problems that are too tangled to compile, but whose solutions nearly all share
-// the values of some hubs, as those of large feature models do. docs/regions.md describes it.
+// the values of some hubs, as those of large feature models do. docs/internals/regions.md describes it.
 //
 // A region is the solutions that have some pins. The regions are disjoint and hold all solutions. A closed one has a weight
 // that is known, or very nearly; an open one has only a bound. A trial picks a region by its mass, which is its weight if it
