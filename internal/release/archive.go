@@ -22,10 +22,15 @@ type member struct {
 // modified is the time of every member, so that building again gives the same archive.
 func modified() time.Time { return time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC) }
 
-// collect reads files and whole directories. Go source stays out: it needs the checkout.
+// shippedPaths is what an archive holds beside the program: the manual, and all that it links to.
+func shippedPaths() []string {
+	return []string{"LICENSE", "README.md", "docs", "examples", "example_test.go", "slurm/evenly-shards"}
+}
+
+// collect reads files and whole directories.
 func collect(checkout fs.FS, roots ...string) (members []member, err error) {
 	visit := func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || path.Ext(name) == ".go" {
+		if err != nil || entry.IsDir() {
 			return err
 		}
 		m := member{name: name, mode: 0o644}

@@ -11,7 +11,7 @@ import (
 
 // .ci/install unpacks and runs a tar archive; a zip for Windows can only be looked into.
 func TestZipHoldsTheShippedFiles(t *testing.T) {
-	checkout := fstest.MapFS{"docs/a.md": {Data: []byte("page")}, "docs/b.go": {}, "script": {Data: []byte("#!/bin/sh")}, "other": {}}
+	checkout := fstest.MapFS{"docs/a.md": {Data: []byte("page")}, "script": {Data: []byte("#!/bin/sh")}, "other": {}}
 	members, err := collect(checkout, "docs", "script")
 	if err != nil {
 		t.Fatal(err)

@@ -47,7 +47,7 @@ func release(version, dir string, platforms []string) error {
 			return fmt.Errorf("unknown platform %q: expected one of %s", platform, strings.Join(allPlatforms(), ", "))
 		}
 	}
-	shipped, err := collect(os.DirFS("."), "LICENSE", "README.md", "docs", "examples", "slurm/evenly-shards")
+	shipped, err := collect(os.DirFS("."), shippedPaths()...)
 	if err != nil {
 		return fmt.Errorf("%w: run this from the root of the checkout", err)
 	}
