@@ -13,6 +13,7 @@ import (
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/memory"
 	"github.com/evenly/evenly/internal/cli/output"
+	"github.com/evenly/evenly/internal/cli/progress"
 	"github.com/evenly/evenly/internal/format/escape"
 )
 
@@ -89,7 +90,7 @@ func advise(err error, format string, args ...any) error {
 }
 
 // conclude explains how a run ended, and returns its exit code.
-func conclude(stderr io.Writer, err error) int {
+func conclude(stderr *os.File, err error) int {
 	switch {
 	case err == nil:
 		return exitDone
@@ -100,6 +101,8 @@ func conclude(stderr io.Writer, err error) int {
 	case is[*evenly.InputError](err):
 		say(stderr, err.Error()) // it begins with file:line, where editors look for it
 		return exitFailed
+	case is[*interruption](err):
+		progress.EraseEcho(stderr)
 	}
 	say(stderr, "evenly: "+err.Error())
 	if stopped, ok := errors.AsType[*interruption](err); ok {

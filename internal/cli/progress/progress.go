@@ -2,20 +2,20 @@
 package progress
 
 import (
+	"cmp"
+	"fmt"
 	"io"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
 const (
 	delay    = 500 * time.Millisecond // quicker work shows nothing
 	interval = 100 * time.Millisecond
-	steps    = 1000
+	dwell    = time.Second // the least time that one search is named before another
 	// Unknown is the fraction of a stage whose length is not known.
 	Unknown = -1
 )
@@ -23,20 +23,22 @@ const (
 // Bar follows the stages of a run, whether or not it is visible. It is safe for concurrent use.
 type Bar struct {
 	terminal *os.File
+	now      func() time.Time
+	started  time.Time
 
-	mu       sync.Mutex
-	stage    string
-	fraction float64
-	poll     func() float64 // if set, it stands for fraction
-	drawn    *progressbar.ProgressBar
-	spinning bool // drawn is a spinner, as long as nothing is known to be done
-	closed   bool
+	mu      sync.Mutex
+	latest  state
+	poll    func() float64 // if set, it stands for the latest fraction
+	shown   state
+	shownAt time.Time // when its stage first showed
+	drawn   bool
+	closed  bool
 }
 
 // New returns a bar that is visible if that is wanted and out is a terminal that can redraw a line.
 func New(out *os.File, wanted bool) *Bar {
-	b := &Bar{terminal: out, stage: "starting", fraction: Unknown}
-	if wanted && term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb" {
+	b := &Bar{terminal: out, now: time.Now, started: time.Now(), latest: state{stage: "starting", fraction: Unknown}}
+	if wanted && redraws(out) {
 		go func() {
 			for time.Sleep(delay); b.draw(); {
 				time.Sleep(interval)
@@ -50,10 +52,10 @@ func New(out *os.File, wanted bool) *Bar {
 func (b *Bar) Set(stage string, fraction float64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if stage != b.stage || fraction < b.fraction {
-		b.erase()
+	if stage != b.latest.stage || fraction < b.latest.fraction || b.latest.fraction < 0 {
+		b.latest = state{stage: stage, began: b.now(), first: fraction}
 	}
-	b.stage, b.fraction, b.poll = stage, fraction, nil
+	b.latest.fraction, b.poll = fraction, nil
 }
 
 // Follow starts a stage that is as far along as a file has been read.
@@ -79,26 +81,22 @@ func (b *Bar) Follow(stage string, file *os.File) {
 func (b *Bar) Stage() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.stage
+	return b.latest.stage
 }
 
 // Above lets write put whole lines on the terminal. The bar then returns below them.
 func (b *Bar) Above(write func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.erase()
+	if b.drawn {
+		b.drawn = false
+		overwrite(b.terminal, "")
+	}
 	write()
 }
 
 // Close removes the bar for good.
 func (b *Bar) Close() { b.Above(func() { b.closed = true }) }
-
-func (b *Bar) erase() {
-	if b.drawn != nil {
-		_ = b.drawn.Clear() // a terminal has nowhere to report its own failure
-		b.drawn = nil
-	}
-}
 
 // draw reports whether the bar is still open.
 func (b *Bar) draw() bool {
@@ -108,39 +106,37 @@ func (b *Bar) draw() bool {
 		return false
 	}
 	if b.poll != nil {
-		b.fraction = b.poll()
+		b.latest.fraction = b.poll()
 	}
-	done := min(int(b.fraction*steps), steps-1) // a full bar would stop drawing
-	if spin := done <= 0; b.drawn == nil || spin != b.spinning {
-		b.erase()
-		b.spinning = spin
-		b.drawn = b.start()
+	now := b.now()
+	// Engines take turns many times a second, too fast to read.
+	if b.latest.stage == b.shown.stage {
+		b.shown = b.latest
+	} else if !b.latest.searching() || !b.shown.searching() || now.Sub(b.shownAt) >= dwell {
+		b.shown, b.shownAt = b.latest, now
 	}
-	if !b.spinning {
-		_ = b.drawn.Set(done)
-	}
-	_ = b.drawn.RenderBlank() // Set draws only when the percentage changes, and the clock must move on
+	const echo = len("^C") // which must not wrap, or the line could not be erased
+	overwrite(b.terminal, b.shown.line(now, b.started, room(b.terminal)-echo))
+	b.drawn = true
 	return true
 }
 
-// uneven tells a search, whose share done says little about the time left.
-func uneven(stage string) bool {
-	return strings.HasPrefix(stage, "compiling") || strings.HasPrefix(stage, "bracketing")
+// EraseEcho blanks the line of a terminal on which it has echoed a key such as Ctrl-C.
+func EraseEcho(out *os.File) {
+	if redraws(out) {
+		overwrite(out, "")
+	}
 }
 
-func (b *Bar) start() *progressbar.ProgressBar {
-	length := steps
-	if b.spinning {
-		length = -1
-	}
-	const besideBar = 50 // columns for the stage, the percentage and the times
-	columns, _, _ := term.GetSize(int(b.terminal.Fd()))
-	return progressbar.NewOptions(length,
-		progressbar.OptionSetWriter(b.terminal),
-		progressbar.OptionSetDescription(b.stage),
-		progressbar.OptionSetWidth(min(max(columns-besideBar, 5), 40)),
-		progressbar.OptionSetPredictTime(!uneven(b.stage)),
-		progressbar.OptionSetElapsedTime(true),
-		progressbar.OptionSetSpinnerChangeInterval(0), // or it would draw from a goroutine of its own
-	)
+func redraws(out *os.File) bool { return term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb" }
+
+// room leaves out the last column, since writing there wraps on some terminals.
+func room(terminal *os.File) int {
+	columns, _, _ := term.GetSize(int(terminal.Fd()))
+	return cmp.Or(columns, 80) - 1
+}
+
+// overwrite replaces the whole line, with blanks and no escape codes, which older Windows consoles would print.
+func overwrite(terminal *os.File, line string) {
+	_, _ = fmt.Fprintf(terminal, "\r%-*s\r%s", room(terminal), line, line) // it has nowhere to report its own failure
 }
