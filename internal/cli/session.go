@@ -109,13 +109,16 @@ func supervise(c command, stderr *os.File, started time.Time) error {
 }
 
 func (s *session) enforceLimits(stop context.CancelCauseFunc) {
-	if s.Threads > 0 && s.Threads < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(s.Threads) // so that the garbage collector keeps to them too
-	}
 	if s.Memory == 0 {
 		s.Memory = memory.Default()
 	}
-	go memory.Watch(s.ctx, s.Memory, func() { stop(outOfMemory(s.Memory)) })
+	const tinyRun = 2 * time.Millisecond // it is over before it could use much, and the watching would add a tenth to it
+	time.AfterFunc(tinyRun, func() {
+		if s.Threads > 0 && s.Threads < runtime.GOMAXPROCS(0) {
+			runtime.GOMAXPROCS(s.Threads) // so that the garbage collector keeps to them too
+		}
+		memory.Watch(s.ctx, s.Memory, func() { stop(outOfMemory(s.Memory)) })
+	})
 }
 
 // open returns a sink that the session abandons unless it is committed.

@@ -1,7 +1,6 @@
 package memory
 
 import (
-	"io/fs"
 	"path"
 	"slices"
 	"strconv"
@@ -20,44 +19,53 @@ type hierarchy struct {
 
 // cgroupRoom is the least room left in the process's control group and in those above it:
 // Slurm, for one, limits a job and runs its tasks in groups further down.
-func cgroupRoom(root fs.FS) Size {
-	room := unlimited
+func cgroupRoom(read func(name string) string) Size {
+	room, memberships, mounts := unlimited, read("/proc/self/cgroup"), read("/proc/self/mountinfo")
 	for _, h := range []hierarchy{
 		{"cgroup2", "", []string{"memory.max", "memory.high"}, "", []string{"anon", "shmem"}},
 		{"cgroup", "memory", []string{"memory.limit_in_bytes"}, "hierarchical_memory_limit", []string{"total_rss", "total_shmem"}},
 	} {
-		for _, dir := range h.groups(root) {
-			room = min(room, h.room(root, dir))
+		for _, dir := range h.groups(memberships, mounts) {
+			left, last := h.room(read, dir)
+			if room = min(room, left); last {
+				break
+			}
 		}
 	}
 	return room
 }
 
-// room is what one group has left. An absent limit reads "max", or in version 1 a huge number.
-func (h hierarchy) room(root fs.FS, dir string) Size {
-	room, stat := unlimited, read(root, dir+"/memory.stat")
+// room is what one group has left, and last says that none above it has a limit.
+// An absent limit reads "max", or in version 1 a huge number.
+func (h hierarchy) room(read func(name string) string, dir string) (room Size, last bool) {
+	room = unlimited
 	for _, name := range h.limits {
-		if limit, err := strconv.ParseInt(strings.TrimSpace(read(root, dir+"/"+name)), 10, 64); err == nil {
+		if limit, err := strconv.ParseInt(strings.TrimSpace(read(dir+"/"+name)), 10, 64); err == nil {
 			room = min(room, Size(limit))
 		}
 	}
-	if limit, found := entry(stat, h.inherited); found {
+	if room == unlimited && h.inherited == "" {
+		return unlimited, false // the kernel is slow to add up memory.stat
+	}
+	stat := read(dir + "/memory.stat")
+	limit, found := entry(stat, h.inherited)
+	if found {
 		room = min(room, limit)
 	}
 	if room == unlimited {
-		return unlimited
+		return unlimited, found
 	}
 	for _, key := range h.used {
 		used, _ := entry(stat, key)
 		room -= used
 	}
-	return max(room, 0)
+	return max(room, 0), false
 }
 
-// groups returns the directories of the process's group and of its visible ancestors.
-func (h hierarchy) groups(root fs.FS) (dirs []string) {
+// groups returns the directories of the process's group and of its visible ancestors, from the inside out.
+func (h hierarchy) groups(memberships, mounts string) (dirs []string) {
 	var group string
-	for line := range strings.Lines(read(root, "/proc/self/cgroup")) {
+	for line := range strings.Lines(memberships) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
 		if len(fields) == 3 && slices.Contains(strings.Split(fields[1], ","), h.controller) {
 			group = fields[2]
@@ -66,8 +74,11 @@ func (h hierarchy) groups(root fs.FS) (dirs []string) {
 	if group == "" {
 		return nil
 	}
-	for line := range strings.Lines(read(root, "/proc/self/mountinfo")) {
+	for line := range strings.Lines(mounts) {
 		before, after, _ := strings.Cut(line, " - ")
+		if !strings.HasPrefix(after, h.filesystem) {
+			continue
+		}
 		mount, kind := strings.Fields(before), strings.Fields(after)
 		if len(mount) < 5 || len(kind) < 3 || kind[0] != h.filesystem ||
 			h.controller != "" && !slices.Contains(strings.Split(kind[2], ","), h.controller) {
@@ -84,15 +95,12 @@ func (h hierarchy) groups(root fs.FS) (dirs []string) {
 	return dirs
 }
 
-// read returns a file's text, which is empty if it cannot be read.
-func read(root fs.FS, name string) string {
-	text, _ := fs.ReadFile(root, strings.TrimPrefix(name, "/"))
-	return string(text)
-}
-
 // entry finds the size on a line such as "anon 4096" or "MemAvailable: 12 kB".
 func entry(text, key string) (size Size, found bool) {
 	for line := range strings.Lines(text) {
+		if !strings.HasPrefix(line, key) {
+			continue
+		}
 		if fields := strings.Fields(line); len(fields) >= 2 && fields[0] == key {
 			number, err := strconv.ParseInt(fields[1], 10, 64)
 			if fields[len(fields)-1] == "kB" {

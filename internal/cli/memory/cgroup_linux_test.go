@@ -1,9 +1,21 @@
 package memory
 
 import (
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
-	"testing/fstest"
 )
+
+func TestReadGivesAllOfALongFile(t *testing.T) {
+	name, text := filepath.Join(t.TempDir(), "mountinfo"), strings.Repeat("a mount\n", 1000)
+	if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if read(name) != text || read(name+".absent") != "" {
+		t.Errorf("read %d bytes of %d, or some of an absent file", len(read(name)), len(text))
+	}
+}
 
 func TestCgroupRoom(t *testing.T) {
 	const v2 = "30 24 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n"
@@ -54,11 +66,7 @@ func TestCgroupRoom(t *testing.T) {
 			"sys/fs/cgroup/memory.stat": "anon 1000\nfile 3000\nshmem 2500\nshmem_thp 2048\n",
 		}, 1500},
 	} {
-		root := fstest.MapFS{}
-		for path, text := range c.files {
-			root[path] = &fstest.MapFile{Data: []byte(text)}
-		}
-		if got := cgroupRoom(root); got != c.want {
+		if got := cgroupRoom(func(name string) string { return c.files[name[1:]] }); got != c.want {
 			t.Errorf("%s: got %d, want %d", name, got, c.want)
 		}
 	}

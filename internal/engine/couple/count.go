@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
@@ -120,8 +120,9 @@ func (s *stages) survey(ctx context.Context) (means, variances []float64, total 
 			e.read(b, lane, earlier)
 			rooms[lane] = e.room(v)
 		}
-		mean, variance := stat.MeanVariance(rooms, nil)
-		variance = variance / mean / mean
+		mean := floats.Sum(rooms) / block.Lanes
+		floats.AddConst(-mean, rooms)
+		variance := floats.Dot(rooms, rooms) / (block.Lanes - 1) / mean / mean
 		means, variances, total = append(means, mean), append(variances, variance), total+variance
 	}
 	return means, variances, total, nil

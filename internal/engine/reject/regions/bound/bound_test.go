@@ -12,6 +12,7 @@ import (
 )
 
 func TestLogarithms(t *testing.T) {
+	tabulate()
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 100_000 {
 		a, b := 80*rng.Float64()-40, 80*rng.Float64()-40

@@ -60,6 +60,7 @@ const (
 )
 
 func newEliminator(choices []choice, style Style, mode mode, m *meter.Meter) *eliminator {
+	tabulate()
 	width := style.Width
 	size, values := len(choices), 0
 	for _, c := range choices {

@@ -2,6 +2,7 @@ package bound
 
 import (
 	"math"
+	"sync"
 
 	"github.com/evenly/evenly/internal/coin"
 )
@@ -62,15 +63,20 @@ const (
 	rounding = 0x1p-30
 )
 
-var sums, powers, logs = func() (sums [sumRange*sumGrain + 1]float64, powers, logs [expGrain + 1]float64) {
+var (
+	sums         [sumRange*sumGrain + 1]float64
+	powers, logs [expGrain + 1]float64
+)
+
+// tabulate must come before addUp, roughExp and roughLog. Most runs need none of them, so it is not done at the start.
+var tabulate = sync.OnceFunc(func() {
 	for i := range sums {
 		sums[i] = Add(0, -float64(i)/sumGrain) + rounding
 	}
 	for i := range powers {
 		powers[i], logs[i] = Exp(float64(i)/expGrain), Log(1+float64(i)/expGrain)
 	}
-	return sums, powers, logs
-}()
+})
 
 // addUp is a quick Add that errs upward, by less than 10^-5: it follows the chords of a convex curve.
 func addUp(a, b float64) float64 {
