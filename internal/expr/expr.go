@@ -80,6 +80,17 @@ func (e *Expr) Symbolic() bool { return e.symbolic }
 // IsConstant says that e is known to have just one value.
 func (e *Expr) IsConstant() bool { return e.op == opConstant }
 
+// AsVariable gives the variable that e is, or -1 if it is anything else.
+func (e *Expr) AsVariable() (v int32, wide bool) {
+	switch e.op {
+	case opVariable:
+		return e.first, false
+	case opWideVariable:
+		return int32(e.from), true
+	}
+	return -1, false
+}
+
 // Bounds are at most a number's least value, and at least its greatest, as far as an int64 can say.
 func (e *Expr) Bounds() (low, high int64) {
 	if e.long == nil {

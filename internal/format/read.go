@@ -170,7 +170,9 @@ func readOPB(_ context.Context, src *input.Source, options Options, file *File) 
 }
 
 func readXCSP3(_ context.Context, src *input.Source, _ Options, file *File) (err error) {
-	file.Problem, file.UnusedNotices, err = xcsp3.Read(src)
+	if file.Problem, file.UnusedNotices, err = xcsp3.Read(src); err == nil && xcsp3.Weighted(file.Problem) {
+		file.Task = "wmc"
+	}
 	return err
 }
 

@@ -17,6 +17,7 @@ import (
 // array is a declared variable or array. Its cells are numbered row by row.
 type array struct {
 	id    string
+	name  string // from an annotation, in place of the id
 	sizes []int
 	first int32
 	// defined lists the cells that are variables, if some are not.
@@ -47,7 +48,7 @@ func (a *array) cell(offset int) int {
 }
 
 func (a *array) cellName(cell int) string {
-	name, stride := []byte(a.id), a.cells()
+	name, stride := []byte(cmp.Or(a.name, a.id)), a.cells()
 	for _, size := range a.sizes {
 		stride /= size
 		name = append(strconv.AppendInt(append(name, '['), int64(cell/stride%size), 10), ']')

@@ -96,7 +96,7 @@ func (r *reader) read() (err error) {
 		case "objectives":
 			r.src.Note(r.doc.load(section).Line, "the objective is ignored: every solution of the constraints counts")
 		case "annotations":
-			r.src.Note(r.doc.load(section).Line, "the annotations are ignored")
+			r.annotations(section)
 		case "presentation", "domains":
 			input.FailAt(section.Line, "%s belongs to XCSP 2, which is not supported: expected XCSP3", section.Quoted())
 		default:
