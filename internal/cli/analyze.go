@@ -35,7 +35,7 @@ func (c *analyzeCommand) run(s *session) error {
 	if err != nil {
 		return err
 	}
-	if err := (report.Analysis{Analysis: analysis}).Write(sink, c.Format); err != nil {
+	if err := c.writeReport(sink, c.Format, report.Analysis{Analysis: analysis}.Write); err != nil {
 		return err
 	}
 	return s.finish("analyzed " + report.Plural(analysis.NumParts, "part"))

@@ -60,7 +60,7 @@ func (c *auditCommand) run(s *session) error {
 	if err := draw(func() *chart.Chart { return chart.Audit(audit) }); err != nil {
 		return err
 	}
-	if err := (report.Audit{Audit: audit}).Write(sink, c.Format); err != nil {
+	if err := c.writeReport(sink, c.Format, report.Audit{Audit: audit}.Write); err != nil {
 		return err
 	}
 	if err := s.finish("audited " + report.Plural(audit.Samples, "sample")); err != nil {

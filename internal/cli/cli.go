@@ -78,6 +78,8 @@ func Main() int {
 	switch {
 	case len(args) == 0:
 		args, code = []string{"--help"}, exitUsage
+	case args[0] == drivenWord:
+		return drive(args[1:], stderr, started)
 	case args[0] == "help":
 		args = append(args[1:], "--help")
 	}
@@ -103,12 +105,16 @@ func Main() int {
 	case *installCommand:
 		err = selected.install(stderr)
 	case command:
-		selected.flags().gaveEpsilon = slices.ContainsFunc(parsed.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "epsilon" })
+		selected.flags().gaveEpsilon = gave(parsed, "epsilon")
 		if err = supervise(selected, stderr, started); outOfReach(err) || is[*interruption](err) {
 			giveUp(parsed)
 		}
 	}
 	return conclude(stderr, err)
+}
+
+func gave(parsed *kong.Context, flag string) bool {
+	return slices.ContainsFunc(parsed.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == flag })
 }
 
 // giveUp is for a run that ends with no answer, through no fault of its input.

@@ -31,7 +31,8 @@ type problemFlags struct {
 	PaperConstants bool   `group:"run" help:"Use the recursive engine with the constants of the paper's proof. Few problems meet its condition."`
 	runFlags
 
-	given []evenly.Lit // found by read
+	given   []evenly.Lit // found by read
+	request request      // if the Python package is driving
 }
 
 // standardInput is the file name that stands for it.
@@ -67,6 +68,11 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 	if f.given, err = parseLiterals("--given", problem, f.Given); err != nil { // first, so that x[] names hidden elements too
 		return nil, err
 	}
+	requested, err := f.request.given(problem)
+	if err != nil {
+		return nil, err
+	}
+	f.given = append(f.given, requested...)
 	if err := f.hide(s, problem); err != nil {
 		return nil, err
 	}
@@ -76,6 +82,9 @@ func (f *problemFlags) read(s *session, counting bool) (*evenly.Problem, error) 
 // weigh applies --weight. It comes after hiding, since a hidden variable's weight would be lost without a word.
 func (f *problemFlags) weigh(problem *evenly.Problem) error {
 	weights, err := parseWeights(problem, f.Weight)
+	if f.Weight == nil {
+		weights, err = f.request.weights(problem)
+	}
 	for _, weight := range weights {
 		if problem.MultiplyWeights(weight.factor, weight.lits...); problem.Err() != nil {
 			return f.adviseOnHidden(fmt.Errorf("--weight: %w", problem.Err()))

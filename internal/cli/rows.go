@@ -4,6 +4,7 @@ import (
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/output"
 	"github.com/evenly/evenly/internal/cli/report"
+	"github.com/evenly/evenly/internal/format/samples"
 )
 
 // formatFlag is for the commands that print solutions.
@@ -20,7 +21,9 @@ func (f formatFlag) format() evenly.Format {
 
 // recordSize says where the output may be cut without cutting a solution.
 func recordSize(problem *evenly.Problem, format evenly.Format, only []evenly.Var) int {
-	if format != evenly.Bits {
+	if format == evenly.Format(samples.Binary) {
+		return 1 // its reader minds the cut
+	} else if format != evenly.Bits {
 		return output.Lines
 	}
 	if only == nil {

@@ -44,6 +44,7 @@ func (c *sampleCommand) run(s *session) error {
 	}
 	options := evenly.SampleOptions{Seed: s.seed, Format: c.format(), OmitHeader: c.Shard.index > 0}
 	options.First, options.Count = c.Shard.stretch(c.Samples)
+	options.First += c.request.First
 	if options.Only, err = parseVars("--only", problem, c.Only); err != nil {
 		return err
 	}

@@ -12,8 +12,19 @@ import (
 )
 
 // parseVars finds the variables that a flag names, or returns nil if it was not given.
-func parseVars(flag string, problem *evenly.Problem, words list) ([]evenly.Var, error) {
-	return parseList(flag, words, func(item string) ([]evenly.Var, error) { return lookUp(problem, item) })
+func parseVars(flag string, problem *evenly.Problem, words list) (all []evenly.Var, _ error) {
+	for _, word := range words {
+		if v, err := problem.Lookup(word); err == nil { // however many commas it has
+			all = append(all, v)
+			continue
+		}
+		vars, err := parseList(flag, list{word}, func(item string) ([]evenly.Var, error) { return lookUp(problem, item) })
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, vars...)
+	}
+	return all, nil
 }
 
 // parseLiterals finds the values that a flag names.

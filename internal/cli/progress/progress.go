@@ -105,6 +105,24 @@ func (b *Bar) draw() bool {
 	if b.closed {
 		return false
 	}
+	const echo = len("^C") // which must not wrap, or the line could not be erased
+	overwrite(b.terminal, b.line(room(b.terminal)-echo))
+	b.drawn = true
+	return true
+}
+
+// Relay hands the bar's line to another program, as often as a terminal would get it, until the process ends.
+func (b *Bar) Relay(columns int, send func(line string)) {
+	for time.Sleep(delay); ; time.Sleep(interval) {
+		b.mu.Lock()
+		line := b.line(columns)
+		b.mu.Unlock()
+		send(line)
+	}
+}
+
+// line is what to show now.
+func (b *Bar) line(columns int) string {
 	if b.poll != nil {
 		b.latest.fraction = b.poll()
 	}
@@ -115,10 +133,7 @@ func (b *Bar) draw() bool {
 	} else if !b.latest.searching() || !b.shown.searching() || now.Sub(b.shownAt) >= dwell {
 		b.shown, b.shownAt = b.latest, now
 	}
-	const echo = len("^C") // which must not wrap, or the line could not be erased
-	overwrite(b.terminal, b.shown.line(now, b.started, room(b.terminal)-echo))
-	b.drawn = true
-	return true
+	return b.shown.line(now, b.started, columns)
 }
 
 // EraseEcho blanks the line of a terminal on which it has echoed a key such as Ctrl-C.

@@ -69,6 +69,10 @@ func NewEncoder(format Format, variables *csp.Variables, columns []int32) (*Enco
 		e.line = newJSONLine(variables, columns)
 	case Bits:
 		e.line = packedLine((len(columns) + 7) / 8)
+	case Binary:
+		var err error
+		e.header, e.line, err = newBinary(variables, columns)
+		return e, err
 	default:
 		return nil, fmt.Errorf("%w as %q: the formats are dimacs, csv, jsonl and bits", ErrFormat, format)
 	}

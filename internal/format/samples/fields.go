@@ -44,6 +44,10 @@ func newLabels(d *csp.Domain, quote func(string) string) *labels {
 		}
 		l.text[value], l.longest = label+",", max(l.longest, len(label)+1)
 	}
+	return l.pack()
+}
+
+func (l *labels) pack() *labels {
 	if l.perGroup = min(7/l.longest, max(1, 12/l.bits)); l.perGroup == 0 {
 		return l
 	}
