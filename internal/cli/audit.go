@@ -11,7 +11,7 @@ import (
 
 type auditCommand struct {
 	Format  string   `group:"own" enum:"text,json" default:"text" placeholder:"FORMAT" help:"One of ${enum}. Default: text."`
-	Plot    plotPath `group:"own" placeholder:"FILE" help:"Also draw observed against expected frequencies, as .svg, .png or .pdf."`
+	Plot    plotPath `group:"own" placeholder:"FILE" help:"Also draw the verdict and the evidence, as .svg, .png or .pdf."`
 	Partial bool     `group:"own" help:"The samples are meant to give only some of the variables, as after sample --only."`
 	problemFlags
 	Samples string `arg:"" help:"The samples, as evenly, UniGen, CMSGen, SPUR, Smarch, WAPS or QuickSampler writes them. - is standard input."`

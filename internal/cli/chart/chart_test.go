@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -44,22 +45,32 @@ func TestCharts(t *testing.T) {
 		Frequencies: []evenly.Frequency{{Expected: 0.5, Observed: 0.51}, {Name: "far=1", Expected: 0.2, Observed: 0.4}, {Expected: 1, Observed: 1}},
 		Scores:      []evenly.Score{{Name: "small", Observed: 5, Expected: 5.1, Z: -1}, {Name: "large", Observed: 7, Expected: 6, Z: 12}},
 	}
+	audit.Biased, audit.Tests = true, []evenly.AuditTest{{Name: "swap balance", Powered: true, Failed: true, PValue: 1e-30, Detail: strings.Repeat("and so on ", 10) + "to the end"}}
+	crowded := &evenly.Audit{Samples: 1000, Frequencies: slices.Repeat(audit.Frequencies, 500)}
+	nearly := marginals(10, 10)
+	nearly.Variables[0].Values[0].Probability, nearly.Variables[0].Values[1].Probability = 0.9999, 0.0001
 	for name, c := range map[string]struct {
 		chart *Chart
 		want  string
 	}{
-		"bars":       {Marginals(marginals(10, 2)), "Option10"},
-		"value-bars": {Marginals(marginals(10, 3)), "Option10 = 2"},
-		"grid":       {Marginals(marginals(10, 10)), "the darkest is"},
-		"wide-grid":  {Marginals(marginals(10, 120)), "the darkest is"},
-		"overview":   {Marginals(marginals(10_000, 2)), "a typical estimate is good to ±0.0099"},
-		"wide":       {Marginals(marginals(3, 1000)), "How the probabilities are spread"},
-		"equal":      {Marginals(equal), "How the probabilities are spread"},
-		"none":       {Marginals(marginals(0, 2)), "Probability"},
-		"awkward":    {Marginals(awkward), `<script>é&\x1b\xff`},
-		"audit":      {Audit(audit), "1 of 3 values lie outside"},
-		"caption":    {Audit(audit), "far=1"},
-		"no-audit":   {Audit(&evenly.Audit{}), "Nothing to compare"},
+		"bars":        {Marginals(marginals(10, 2)), "Option10"},
+		"value-bars":  {Marginals(marginals(10, 3)), "Option10 = 2"},
+		"grid":        {Marginals(marginals(10, 10)), "the darkest is"},
+		"wide-grid":   {Marginals(marginals(10, 120)), "the darkest is"},
+		"overview":    {Marginals(marginals(10_000, 2)), "a typical estimate is good to ±0.0099"},
+		"wide":        {Marginals(marginals(3, 1000)), "Option3 (each bar is a range"},
+		"many-wide":   {Marginals(marginals(9, 1000)), "How the probabilities are spread"},
+		"nearly-sure": {Marginals(nearly), ">0.999\n<0.001"},
+		"equal":       {Marginals(equal), "How the probabilities are spread"},
+		"none":        {Marginals(marginals(0, 2)), "Probability"},
+		"awkward":     {Marginals(awkward), `<script>é&\x1b\xff`},
+		"audit":       {Audit(audit), "1 of 3 values outside"},
+		"verdict":     {Audit(audit), "Verdict: biased"},
+		"failed-test": {Audit(audit), "FAILED (p = 1e-30)"},
+		"long-detail": {Audit(audit), "and \nso on to the end"},
+		"crowded":     {Audit(crowded), "500 of 1,500 values outside the band of chance; here are the 12 farthest"},
+		"invalid":     {Audit(&evenly.Audit{Samples: 5, Invalid: 5}), "5 samples, 5 invalid"},
+		"no-audit":    {Audit(&evenly.Audit{}), "Verdict: inconclusive"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			svg := render(t, c.chart, name, "svg")
@@ -82,6 +93,18 @@ func TestCharts(t *testing.T) {
 				t.Error("not a PDF")
 			}
 		})
+	}
+}
+
+func TestEveryValueThatTheTitleCountsIsSeen(t *testing.T) {
+	audit := &evenly.Audit{Samples: 1000}
+	for i := range 20 { // six lie outside, all at one point
+		audit.Frequencies = append(audit.Frequencies, evenly.Frequency{Name: fmt.Sprint("x", i), Expected: 0.5, Observed: 0.5 + 0.2*float64(i/14)})
+	}
+	svg, ink := string(render(t, Audit(audit), "alike", "svg")), orange()
+	bars := strings.Count(svg, fmt.Sprintf("fill:#%02X%02X%02X", ink.R, ink.G, ink.B))
+	if !strings.Contains(svg, "6 of 20 values outside") || bars != 6 {
+		t.Errorf("there are %d orange bars, and the title should count 6 of 20", bars)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -18,12 +19,13 @@ import (
 )
 
 const (
-	mostRows    = 60
-	mostColumns = 256
+	mostRows       = 60
+	mostColumns    = 256
+	mostHistograms = 8
 )
 
-// Marginals draws a bar for each value if there are few, a grid of variables and values if there are
-// few variables, and otherwise an overview. Of a Boolean variable it draws only the value 1.
+// Marginals draws a bar for each value if there are few; for few variables a grid if they share their values,
+// or else a histogram of each; and otherwise an overview. Of a Boolean variable it draws only the value 1.
 func Marginals(m *evenly.Marginals) *Chart {
 	c := &Chart{}
 	subject, rows := "Probability of being true", 0
@@ -32,14 +34,26 @@ func Marginals(m *evenly.Marginals) *Chart {
 			subject = "Probability of each value"
 		}
 	}
-	if m.Exact {
+	switch {
+	case m.Exact:
 		subject += " (exact)"
-	} else {
+	case m.Certain:
+		subject += " (within bounds that are certain)"
+	default:
 		subject += " (estimated)"
 	}
-	if rows <= mostRows {
+	columns := columnsOf(m.Variables)
+	switch few := len(m.Variables) <= mostHistograms; {
+	case rows <= mostRows:
 		c.bars(m.Variables, subject)
-	} else if len(m.Variables) > mostRows || !c.heatGrid(m.Variables, subject) {
+	case columns != nil && (!few || 2*rows > len(columns)*len(m.Variables)):
+		c.heatGrid(m.Variables, columns, subject)
+	case few:
+		for _, v := range m.Variables {
+			c.histogram(v, subject)
+			subject = ""
+		}
+	default:
 		c.overview(m.Variables, subject)
 	}
 	return c
@@ -91,24 +105,53 @@ func (c *Chart) bars(variables []evenly.Marginal, title string) {
 	}))
 }
 
-func figure(probability float64) string { return strconv.FormatFloat(probability, 'g', 3, 64) }
+// figure keeps 0 and 1 for what is impossible or certain.
+func figure(probability float64) string {
+	if probability >= 0.9995 && probability < 1 {
+		return ">0.999"
+	}
+	return strconv.FormatFloat(probability, 'g', 3, 64)
+}
 
-// heatGrid reports whether the values were few enough to draw.
-func (c *Chart) heatGrid(variables []evenly.Marginal, title string) bool {
-	var names, labels []string
-	highest := 0.0
+// cellFigure is a figure that fits a cell of the grid.
+func cellFigure(probability float64) string {
+	switch {
+	case probability == 0 || probability >= 0.9995:
+		return figure(probability)
+	case probability < 0.0005:
+		return "<0.001"
+	}
+	return strconv.FormatFloat(probability, 'f', 3, 64)
+}
+
+// columnsOf lists all the variables' values, or nothing if a grid cannot hold them.
+func columnsOf(variables []evenly.Marginal) (labels []string) {
+	if len(variables) > mostRows {
+		return nil
+	}
 	for _, v := range variables {
-		names = append(names, v.Name)
 		for _, value := range v.Values {
-			if highest = max(highest, value.Probability); !slices.Contains(labels, value.Label) {
+			if !slices.Contains(labels, value.Label) {
 				labels = append(labels, value.Label)
 			}
 			if len(labels) > mostColumns {
-				return false
+				return nil
 			}
 		}
 	}
 	slices.SortStableFunc(labels, byNumber)
+	return labels
+}
+
+func (c *Chart) heatGrid(variables []evenly.Marginal, labels []string, title string) {
+	var names []string
+	highest := 0.0
+	for _, v := range variables {
+		names = append(names, v.Name)
+		for _, value := range v.Values {
+			highest = max(highest, value.Probability)
+		}
+	}
 	p := c.addRows(names, title, fmt.Sprintf("value (white is probability 0, the darkest is %s)", figure(highest)))
 	p.X.Min, p.X.Max = -0.5, float64(len(labels))-0.5
 	p.X.Tick.Marker = columnTicks(labels)
@@ -122,12 +165,37 @@ func (c *Chart) heatGrid(variables []evenly.Marginal, title string) bool {
 					ink = color.White
 				}
 				if len(labels) <= 16 {
-					write(c, ink, at(x, y), text.XCenter, strconv.FormatFloat(value.Probability, 'f', 3, 64))
+					write(c, ink, at(x, y), text.XCenter, cellFigure(value.Probability))
 				}
 			}
 		}
 	}))
-	return true
+}
+
+// histogram shows one variable. If it has too many values for a bar each, neighbours share one.
+func (c *Chart) histogram(v evenly.Marginal, title string) {
+	var labels []string
+	var heights []float64
+	perBar, xLabel := (len(v.Values)-1)/mostColumns+1, label(v.Name, 60)
+	for values := range slices.Chunk(v.Values, perBar) {
+		height := 0.0
+		for _, value := range values {
+			height += value.Probability
+		}
+		start, _, _ := strings.Cut(values[0].Label, "..")
+		labels, heights = append(labels, start), append(heights, height)
+	}
+	if perBar > 1 || labels[0] != v.Values[0].Label {
+		xLabel += " (each bar is a range of values, marked with its first)"
+	}
+	p := c.add(panelHeight*0.6, title, xLabel, "probability")
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.5, float64(len(labels))-0.5, 0, slices.Max(heights)*1.05
+	p.X.Tick.Marker, p.Y.Tick.Marker = columnTicks(labels), roundTicks{}
+	p.Add(grid(false), layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		for i, height := range heights {
+			box(c, tint(blue(), 0.85), at(float64(i)-0.44, 0), at(float64(i)+0.44, height))
+		}
+	}))
 }
 
 // byNumber puts numbers in order, and other labels after them as they come.
@@ -186,7 +254,7 @@ func (c *Chart) overview(variables []evenly.Marginal, title string) {
 		slices.Sort(margins)
 		title += fmt.Sprintf(" (a typical estimate is good to ±%.2g)", margins[len(margins)/2])
 	}
-	p = c.add(panelHeight*0.8, title, "probability", "how many")
+	p = c.add(panelHeight*0.8, title, "probability", "number of values")
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = low, high, 0, slices.Max(bins[:])*1.05
 	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{}, roundTicks{}
 	p.Add(grid(false), layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {

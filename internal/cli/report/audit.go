@@ -11,8 +11,8 @@ import (
 // Audit is the answer of the audit command.
 type Audit struct{ *evenly.Audit }
 
-// verdict is one word for programs, and its meaning for people.
-func (a Audit) verdict() (word, meaning string) {
+// Verdict is one word for programs, and its meaning for people.
+func (a Audit) Verdict() (word, meaning string) {
 	switch {
 	case a.Invalid > 0:
 		return "invalid", "Not every sample is a solution."
@@ -24,17 +24,32 @@ func (a Audit) verdict() (word, meaning string) {
 	return "inconclusive", "Every sample is valid, but no test had the power to see a bias. More samples may help."
 }
 
+// Validity says how many samples there are, and how many are not solutions.
+func (a Audit) Validity() string {
+	if a.Invalid == 0 {
+		return Plural(a.Samples, "sample") + ", all valid"
+	}
+	return Plural(a.Samples, "sample") + ", " + Grouped(a.Invalid) + " invalid"
+}
+
+// Outcome says in a few words how a test ended.
+func Outcome(test evenly.AuditTest) string {
+	switch {
+	case test.Failed:
+		return fmt.Sprintf("FAILED (p = %.2g)", test.PValue)
+	case test.Powered:
+		return fmt.Sprintf("passed (p = %.2g)", test.PValue)
+	}
+	return "no power here"
+}
+
 // Write writes the audit as text or json.
 func (a Audit) Write(w io.Writer, format string) error {
 	if format == "json" {
 		return a.writeJSON(w)
 	}
 	var p page
-	if a.Invalid == 0 {
-		p.line("%s, all valid.", Plural(a.Samples, "sample"))
-	} else {
-		p.line("%s, %s invalid.", Plural(a.Samples, "sample"), Grouped(a.Invalid))
-	}
+	p.line("%s.", a.Validity())
 	for _, fault := range a.Faults {
 		where := fmt.Sprintf("sample %d", fault.Sample)
 		if fault.Line > 0 {
@@ -47,17 +62,10 @@ func (a Audit) Write(w io.Writer, format string) error {
 	}
 	for _, test := range a.Tests {
 		p.line("")
-		switch {
-		case test.Failed:
-			p.line("%s: FAILED (p = %.2g)", test.Name, test.PValue)
-		case test.Powered:
-			p.line("%s: passed (p = %.2g)", test.Name, test.PValue)
-		default:
-			p.line("%s: no power here", test.Name)
-		}
+		p.line("%s: %s", test.Name, Outcome(test))
 		p.paragraph("  ", "%s", sentence(test.Detail))
 	}
-	word, meaning := a.verdict()
+	word, meaning := a.Verdict()
 	p.line("")
 	p.line("Verdict: %s.", word)
 	p.paragraph("  ", "%s", meaning)
@@ -81,7 +89,7 @@ func (a Audit) writeJSON(w io.Writer) error {
 	tests := each(a.Tests, func(t evenly.AuditTest) test {
 		return test{text(t.Name), t.Powered, t.Failed, number(t.PValue), text(t.Detail)}
 	})
-	word, _ := a.verdict()
+	word, _ := a.Verdict()
 	return writeJSON(w, struct {
 		Verdict string  `json:"verdict"`
 		Samples int     `json:"samples"`
