@@ -209,7 +209,7 @@ func (p *Problem) table(scope []int32, tuples [][]int, allowed bool) (err error)
 }
 
 // Rule is a kind of constraint of your own. Its functions see the variables' values in the order given to
-// [Problem.Require]; where pinned is false the value is free, and its entry means nothing.
+// [Problem.Require]; pinned says which of them are chosen so far. The others are free, and their entries mean nothing.
 // They are called from many goroutines, must give the same answer to the same question, and must not keep their arguments.
 // If one panics, or is caught giving an impossible answer, the call that needed it returns an [ErrUsage] that names the rule.
 //

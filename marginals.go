@@ -22,7 +22,7 @@ type Marginals struct {
 	Exact bool
 	// Certain says that no interval can miss: each value is exact, or is bracketed with no use of chance.
 	Certain bool
-	// Unsettled is the number of values that are marked so.
+	// Unsettled is the number of rare values: see [ValueProbability].
 	Unsettled int
 }
 
@@ -41,7 +41,7 @@ type ValueProbability struct {
 	Value                  int
 	Label                  string
 	Probability, Low, High float64
-	// Unsettled says that the budget of trials, or of work on a bracket, ran out before the estimate was within 1+Epsilon.
+	// Unsettled says that the value is rare, as the command calls it: too rare to estimate within 1+Epsilon on the budget of work.
 	// The interval holds all the same.
 	Unsettled bool
 }

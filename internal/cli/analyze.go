@@ -11,7 +11,7 @@ type analyzeCommand struct {
 }
 
 func (*analyzeCommand) Help() string {
-	return `For a part that is too dense for the fast engines, it names the constraints most to blame and what would help. Example:
+	return `It names the engine for each independent part and, for a hard part, the constraints most to blame and what would help. Example:
 
 	evenly analyze examples/petersen.col --colors 3`
 }

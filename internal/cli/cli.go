@@ -51,11 +51,12 @@ func commands(name string) (all []kong.Option) {
 	return all
 }
 
-const description = `Draws exactly uniform solutions of constraint problems, counts them, and finds their marginals.
+const description = `Draws exactly uniform solutions of constraint problems, counts them, and finds how likely each value is. It reads DIMACS CNF, feature models, XCSP3, OPB and more.
 
-Example:
+Examples:
 
-	evenly sample examples/car.cnf -n 5`
+	evenly sample examples/car.cnf -n 5
+	evenly count examples/bike.uvl`
 
 // command is what can be run. Its embedded runFlags provide flags.
 type command interface {
@@ -125,10 +126,11 @@ func giveUp(parsed *kong.Context) {
 }
 
 func newParser(command string) *kong.Kong {
-	return kong.Must(&topFlags{}, append(commands(command),
+	parser := kong.Must(&topFlags{}, append(commands(command),
 		kong.Name("evenly"),
 		kong.Description(description),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true, WrapUpperBound: 100}),
+		kong.ValueFormatter(valueHelp),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "own", Title: "Flags of this command:"},
 			{Key: "problem", Title: "The problem:"},
@@ -139,6 +141,22 @@ func newParser(command string) *kong.Kong {
 		kong.KindMapper(reflect.Uint64, kong.MapperFunc(decodeNatural)),
 		kong.Vars{"version": versionLine(), "formats": strings.Join(evenly.InputFormats(), ",")},
 	)...)
+	parser.Model.HelpFlag.Help = "Show this help."
+	return parser
+}
+
+// valueHelp spaces out a flag's choices, so that they can wrap.
+func valueHelp(value *kong.Value) string {
+	if value.Enum == "" {
+		return value.Help
+	}
+	return strings.Replace(value.Help, value.Enum, alternatives(value.EnumSlice()), 1)
+}
+
+// alternatives writes two or more words as "a, b or c".
+func alternatives(words []string) string {
+	last := len(words) - 1
+	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
 func badCommandLine(stderr *os.File, node *kong.Node, err error) int {
@@ -146,7 +164,7 @@ func badCommandLine(stderr *os.File, node *kong.Node, err error) int {
 		node = failure.Context.Selected()
 	}
 	say(stderr, "evenly: "+err.Error())
-	if len(node.Children) > 0 {
+	if len(node.Children) > 0 && !strings.Contains(err.Error(), "expected one of") {
 		var names []string
 		for _, child := range node.Children {
 			names = append(names, child.Name)

@@ -13,7 +13,7 @@ type generateCommand struct {
 	Robust     robustCommand     `cmd:"" help:"Random robust SAT, which needs several true literals in each constraint, as KNF."`
 	Hypergraph hypergraphCommand `cmd:"" help:"A random regular hypergraph to colour, as hMETIS."`
 	Windows    windowsCommand    `cmd:"" help:"Bit strings with enough ones in every sliding window, as CNF or KNF."`
-	Hardcore   hardcoreCommand   `cmd:"" help:"A formula that has a certificate and is yet out of the repair engine's reach, as DIMACS CNF."`
+	Hardcore   hardcoreCommand   `cmd:"" help:"A formula that looks sparse enough for the repair engine and is not, as DIMACS CNF."`
 }
 
 func (*generateCommand) Help() string {

@@ -28,7 +28,7 @@ type problemFlags struct {
 	InputFormat      string  `group:"problem" enum:"auto,${formats}" default:"auto" placeholder:"FORMAT" help:"One of ${enum}. Default: told from the content."`
 
 	Engine         string `group:"run" enum:"auto,repair,recursive,exact,couple,reject" default:"auto" placeholder:"NAME" help:"One of ${enum}. Default: chosen for each independent part."`
-	PaperConstants bool   `group:"run" help:"Use the recursive engine with the constants of the paper's proof. Few problems meet its condition."`
+	PaperConstants bool   `group:"run" help:"Use the recursive engine with the constants of He, Wang and Yin's proof. Few problems meet its condition."`
 	runFlags
 
 	given   []evenly.Lit // found by read
@@ -175,6 +175,10 @@ func openInput(s *session, stage, path string) (file *os.File, name string, err 
 				err = inPath.Err
 			}
 			return nil, "", &evenly.InputError{File: path, Err: err}
+		}
+		if info, err := file.Stat(); err == nil && info.IsDir() {
+			closeInput(file)
+			return nil, "", &evenly.InputError{File: path, Err: errors.New("this is a directory: expected a file")}
 		}
 		name = path
 	}

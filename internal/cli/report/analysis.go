@@ -28,8 +28,8 @@ func (a Analysis) Write(w io.Writer, format string) error {
 		}
 		return p.flush(w)
 	}
-	a.condition(&p)
 	a.plan(&p)
+	a.condition(&p)
 	return p.flush(w)
 }
 
@@ -51,7 +51,7 @@ func (a Analysis) sizes(p *page) {
 		p.paragraph("  ", "n includes %s, added to state the file's expressions and never printed.", Plural(a.Helpers, "helper variable"))
 	}
 	if a.Hidden > 0 {
-		p.paragraph("  ", "The file's projection hides %s.", Plural(a.Hidden, "variable"))
+		p.paragraph("  ", "The projection hides %s.", Plural(a.Hidden, "variable"))
 	}
 }
 
@@ -85,8 +85,7 @@ func (a Analysis) condition(p *page) {
 		verdict = "Here it is met."
 	}
 	p.paragraph("  ", "He, Wang and Yin prove that sampling is fast when constraints rarely fail and rarely overlap: when k·p·q²·Δ⁵ is tiny. %s", verdict)
-	p.paragraph("  ", "evenly does not need it. Its fast engines, repair and recursive, need only a certificate: "+
-		"a check of the same idea on the constraints at hand. Nor does couple need that, only a trial run that settles. The other engines can take exponential time.")
+	p.paragraph("  ", "evenly does not need it. A certificate is a check of the same idea, the local lemma, on the constraints at hand, and is enough for the repair engine.")
 }
 
 func (a Analysis) plan(p *page) {
@@ -135,7 +134,7 @@ func describe(p *page, part evenly.Part) {
 		p.paragraph("    - ", "%s %stouches %s", culprit.Cite(), fails, Plural(culprit.Neighbours, "other"))
 	}
 	if len(part.Findings) > 0 {
-		p.line("  The other engines:")
+		p.line("  What each engine found:")
 	}
 	for _, finding := range part.Findings {
 		p.paragraph("    - ", "%s", finding)

@@ -42,9 +42,9 @@ func (r *Refusal) Unwrap() error { return r.Reason }
 // Reasons for a Refusal.
 var (
 	ErrNoCertificate = errors.New("it and its neighbours fail too often for the local lemma")
-	ErrHeavy         = errors.New("it fails too often with no variable pinned")
+	ErrHeavy         = errors.New("it fails too often on random values")
 	// ErrOracle is met while drawing, and only if a user's oracle or function is at fault.
-	ErrOracle = errors.New("its oracle said that it was satisfied, but it does not hold")
+	ErrOracle = errors.New("its Satisfied function said yes, but it does not hold")
 )
 
 // Sampler is the engine prepared for one network. It is an engine.LocalSampler, and its workers are engine.ValueCoins.
