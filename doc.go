@@ -24,8 +24,9 @@
 // A part is sparse if each constraint rarely fails by chance and shares variables with few others. The Lovász local lemma
 // then certifies it, and it is sampled in about linear time, at millions of variables. That builds on He, Wang and Yin,
 // "Sampling Lovász local lemma for general constraint satisfaction solutions in near-linear time".
-// Any other part is compiled, which is quick if it is small or structured, or drawn by rejection, which is quick if
-// a shuffle or a looser problem often gives a solution. Failing those, a call may never end:
+// Any other part is compiled, which is quick if it is small or structured; drawn by coupling from the past, which suits
+// colourings and packings; or drawn by rejection, which is quick if a shuffle or a looser problem often gives a solution.
+// Failing those, a call may never end:
 // give the context a deadline, and a [*ReachError] will say what might help. [Prepared.Analyze] shows the plan beforehand.
 //
 // No call returns a biased sample in place of an error. The one approximation, for a black box, is bounded by

@@ -150,13 +150,13 @@ func valueHelp(value *kong.Value) string {
 	if value.Enum == "" {
 		return value.Help
 	}
-	return strings.Replace(value.Help, value.Enum, alternatives(value.EnumSlice()), 1)
+	return strings.Replace(value.Help, value.Enum, series(value.EnumSlice(), "or"), 1)
 }
 
-// alternatives writes two or more words as "a, b or c".
-func alternatives(words []string) string {
+// series writes two or more words as "a, b or c".
+func series(words []string, conjunction string) string {
 	last := len(words) - 1
-	return strings.Join(words[:last], ", ") + " or " + words[last]
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
 }
 
 func badCommandLine(stderr *os.File, node *kong.Node, err error) int {

@@ -39,7 +39,7 @@ func must(t *testing.T, err error) {
 
 // enter runs a command that must succeed, and returns what the terminal would show.
 func (r reader) enter(command string) string {
-	shell := exec.Command("bash", "-c", strings.Replace(command, "go run ./cmd/evenly", "evenly", 1))
+	shell := exec.Command("bash", "-c", command)
 	shell.Dir = r.dir
 	shown, err := shell.CombinedOutput()
 	if err != nil {

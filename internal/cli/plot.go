@@ -20,7 +20,7 @@ func (p plotPath) format() string {
 
 func (p plotPath) Validate() error {
 	if !slices.Contains(chart.Formats(), p.format()) {
-		return fmt.Errorf("expected a name with the extension %s, but got %q", alternatives(chart.Formats()), p)
+		return fmt.Errorf("expected a name with the extension %s, but got %q", series(chart.Formats(), "or"), p)
 	}
 	return nil
 }

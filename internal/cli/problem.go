@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/progress"
@@ -225,5 +224,5 @@ func enginesClause(engines []evenly.Engine) string {
 	case 1:
 		return "engine " + names[0]
 	}
-	return "engines " + strings.Join(names, " and ")
+	return "engines " + series(names, "and")
 }
