@@ -1,76 +1,49 @@
 package block
 
-import "github.com/evenly/evenly/internal/hugepage"
+import (
+	"math/bits"
 
-// Rows is a block turned on its side: each sample's planes packed into words, the first in the lowest bit.
+	"github.com/evenly/evenly/internal/hugepage"
+)
+
+// Rows is a block turned on its side: each wanted sample's planes packed into words, the first in the lowest bit.
 type Rows struct {
-	words  []uint64
-	stride int
+	words          []uint64
+	length, stride int
+	wanted         uint64
 }
 
-// Load transposes a block, reusing the memory of the last one.
-func (r *Rows) Load(b *Block) {
+// Resize makes a row of that many bits for each wanted lane, reusing the memory. The rows hold zeros or what was there.
+func (r *Rows) Resize(wanted uint64, length int) {
 	// A spare word lets readers load across the end. An odd stride spreads the rows over the cache.
-	r.stride = ((len(b.Planes)+63)/64 + 1) | 1
-	if len(r.words) != Lanes*r.stride {
-		r.words = hugepage.Zeros[uint64](Lanes * r.stride)
+	stride := ((length+63)/64 + 1) | 1
+	if size := bits.OnesCount64(wanted) * stride; len(r.words) < size || length != r.length {
+		r.words = hugepage.Zeros[uint64](size)
 	}
+	r.length, r.stride, r.wanted = length, stride, wanted
+}
+
+// Load transposes a block.
+func (r *Rows) Load(b *Block) {
+	r.Resize(b.Wanted, len(b.Planes))
 	var square [64]uint64
 	for word := 0; word*64 < len(b.Planes); word++ {
 		clear(square[copy(square[:], b.Planes[word*64:]):])
-		Transpose(&square)
-		for lane := range EachLane(b.Wanted) {
-			r.words[lane*r.stride+word] = square[lane&63]
-		}
+		r.Put(word, &square)
+	}
+}
+
+// Put sets one word of every row from 64 planes, which it may overwrite.
+func (r *Rows) Put(word int, square *[64]uint64) {
+	Transpose(square)
+	words, stride := r.words, r.stride
+	for lanes := r.wanted; lanes != 0; lanes &= lanes - 1 {
+		words[word] = square[bits.TrailingZeros64(lanes)&63]
+		word += stride
 	}
 }
 
 // Row is a wanted lane's sample, followed by at least one word of zeros.
-func (r *Rows) Row(lane int) []uint64 { return r.words[lane*r.stride:][:r.stride] }
-
-// Transpose swaps bit j of word i with bit i of word j, by exchanging ever smaller quarters.
-func Transpose(square *[64]uint64) {
-	// Eight words at a time stay in registers for three of the six exchanges.
-	for i := range 8 {
-		a, b, c, d := square[i], square[i+8], square[i+16], square[i+24]
-		e, f, g, h := square[i+32], square[i+40], square[i+48], square[i+56]
-		const half, quarter, eighth = 0x00000000ffffffff, 0x0000ffff0000ffff, 0x00ff00ff00ff00ff
-		a, e = exchange(a, e, 32, half)
-		b, f = exchange(b, f, 32, half)
-		c, g = exchange(c, g, 32, half)
-		d, h = exchange(d, h, 32, half)
-		a, c = exchange(a, c, 16, quarter)
-		b, d = exchange(b, d, 16, quarter)
-		e, g = exchange(e, g, 16, quarter)
-		f, h = exchange(f, h, 16, quarter)
-		square[i], square[i+8] = exchange(a, b, 8, eighth)
-		square[i+16], square[i+24] = exchange(c, d, 8, eighth)
-		square[i+32], square[i+40] = exchange(e, f, 8, eighth)
-		square[i+48], square[i+56] = exchange(g, h, 8, eighth)
-	}
-	for i := 0; i < 64; i += 8 {
-		run := (*[8]uint64)(square[i:])
-		const nibbles, pairs, singles = 0x0f0f0f0f0f0f0f0f, 0x3333333333333333, 0x5555555555555555
-		a, e := exchange(run[0], run[4], 4, nibbles)
-		b, f := exchange(run[1], run[5], 4, nibbles)
-		c, g := exchange(run[2], run[6], 4, nibbles)
-		d, h := exchange(run[3], run[7], 4, nibbles)
-		a, c = exchange(a, c, 2, pairs)
-		b, d = exchange(b, d, 2, pairs)
-		e, g = exchange(e, g, 2, pairs)
-		f, h = exchange(f, h, 2, pairs)
-		run[0], run[1] = exchange(a, b, 1, singles)
-		run[2], run[3] = exchange(c, d, 1, singles)
-		run[4], run[5] = exchange(e, f, 1, singles)
-		run[6], run[7] = exchange(g, h, 1, singles)
-	}
+func (r *Rows) Row(lane int) []uint64 {
+	return r.words[bits.OnesCount64(r.wanted&(1<<(lane&63)-1))*r.stride:][:r.stride]
 }
-
-// exchange swaps the bits of second that are in the mask with those of first that lie shift places higher.
-func exchange(first, second uint64, shift uint, mask uint64) (_, _ uint64) {
-	differ := (first>>shift ^ second) & mask
-	return first ^ differ<<shift, second ^ differ
-}
-
-// TransposeSteps is about what one Transpose costs.
-const TransposeSteps = 50

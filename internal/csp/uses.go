@@ -25,7 +25,7 @@ type Uses struct {
 // so the uses are first dealt into buckets of consecutive variables, and each bucket is then sorted on its own.
 func NewUses(p *Problem) Uses {
 	const bucketBits = 6
-	u := Uses{uses: hugepage.Zeros[Use](len(p.lits)), ends: hugepage.Zeros[int32](p.NumVars() + 1)}
+	u := Uses{uses: hugepage.Make[Use](len(p.lits), len(p.lits)+vectorUses), ends: hugepage.Zeros[int32](p.NumVars() + 1)}
 	shift := min(max(bits.Len(uint(p.NumVars()))-bucketBits, 12), 16)
 	offsets, bucketEnds := u.deal(p, shift)
 	var dealt []Use

@@ -3,23 +3,34 @@ package lanes
 import (
 	"math/bits"
 
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
 // SomeTrue gives the lanes with at least one true literal, and those with at least two.
-//
-//go:noinline
 func SomeTrue(truths []uint64) (some, several uint64) {
-	for ; len(truths) >= 2; truths = truths[2:] {
-		either := truths[0] | truths[1]
-		several |= some&either | truths[0]&truths[1]
-		some |= either
+	if len(truths)&1 == 1 {
+		some = truths[0]
 	}
-	for _, lanes := range truths {
-		several |= some & lanes
-		some |= lanes
+	for i := len(truths) - 1; i > 0; i -= 2 {
+		a, b := truths[i], truths[i-1]
+		several |= some&(a|b) | a&b
+		some |= a | b
 	}
 	return some, several
+}
+
+// NoneTrue gives, for the clauses that ends divides lits into, the lanes with no true literal and those with at least two.
+func NoneTrue(none, several, planes []uint64, lits []csp.Lit, ends []int32) {
+	several, ends = several[:len(none)], ends[:len(none)+1]
+	for i := range none {
+		var some, more uint64
+		for _, lit := range lits[ends[i]:ends[i+1]] {
+			truth := planes[uint32(lit)>>1] ^ -uint64(lit&1)
+			some, more = some|truth, more|some&truth
+		}
+		none[i], several[i] = ^some, more
+	}
 }
 
 func fullAdder(a, b, c uint64) (sum, carry uint64) { return a ^ b ^ c, a&b | (a^b)&c }

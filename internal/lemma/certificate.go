@@ -33,6 +33,17 @@ func (cert *Certificate) Inflation(c int32) float64 {
 	return cert.inflation[c]
 }
 
+// WorstEnvelope is the largest cap times inflation of any constraint.
+func (cert *Certificate) WorstEnvelope() (worst float64) {
+	if cert.inflation == nil && len(cert.caps) > 0 {
+		return slices.Max(cert.caps) * cert.common
+	}
+	for c, inflation := range cert.inflation {
+		worst = max(worst, cert.Cap(int32(c))*inflation)
+	}
+	return worst
+}
+
 // roundingMargin covers the rounding of any product that fits in memory.
 const roundingMargin = 1 + 1e-6
 

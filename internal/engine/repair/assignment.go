@@ -5,7 +5,7 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
-	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/prefetch"
 )
 
 // assignment is x, one lane of a block, and what is known of the constraints that the sweep has tested on it.
@@ -13,53 +13,96 @@ import (
 type assignment struct {
 	block *block.Block
 	lane  int
-	// lone is the only wanted lane at a bit a variable, which stays in the cache when the block does not. It may be empty.
-	lone []uint64
+	// row is x at a bit a variable, or nil unless the Sampler works byRows. With it the block is out of date
+	// in the flipped variables until the lane is left.
+	row     bitset
+	flipped []csp.Lit
 
-	// tested ends the constraints that the sweep has tested. One up to the frontier holds unless it is suspect;
-	// one past it holds outside its doubtful lanes.
-	tested   int32
-	doubtful [window]uint64
-	// roomy has, for each constraint, lanes in which it would still hold after any one change.
-	roomy []uint64
+	// tested ends the constraints that the sweep has tested. One of those holds unless it is suspect,
+	// and if it is roomy it would still hold after any one change.
+	tested         int32
+	suspect, roomy bitset
+	// These have every lane's row and roomy, and the constraints of the newest window that it failed when they were tested.
+	rows, rooms block.Rows
+	failures    [block.Lanes][]int32
 
-	truths                   []uint64
-	drawn, changed, strained []int32
+	drawn, strained []int32
+	held            []csp.Lit
 }
 
 // attach makes a block's lanes the assignments to work on.
 func (w *worker) attach(b *block.Block) {
-	if w.roomy == nil {
-		w.roomy = hugepage.Zeros[uint64](len(w.state))
+	w.block, w.tested, w.flipped = b, 0, w.flipped[:0]
+	if w.suspect == nil {
+		w.suspect = newBitset(len(w.state))
 	}
-	w.block, w.lone = b, w.lone[:0]
-	if b.Wanted&(b.Wanted-1) != 0 || !b.OnePlaneEach() {
-		return
-	}
-	for planes := range slices.Chunk(b.Planes, 64) {
-		var word uint64
-		for i, plane := range planes {
-			word |= uint64(one(plane&b.Wanted != 0)) << (i & 63)
-		}
-		w.lone = append(w.lone, word)
+	if w.rooms.Resize(b.Wanted, len(w.state)); w.byRows {
+		w.rows.Load(b)
 	}
 }
 
-// holds says whether x satisfies c, which is not past the frontier.
-func (w *worker) holds(c int32) bool {
-	state := &w.state[c]
-	return !state.suspect || w.retest(c, state)
+// enterLane makes a lane x. Suspects that are left from another lane cost only a test.
+func (w *worker) enterLane(lane int) {
+	if w.lane, w.roomy = lane, w.rooms.Row(lane); w.byRows {
+		w.row = w.rows.Row(lane)
+		prefetch.All(w.row)
+		prefetch.All(w.roomy)
+	}
+	for _, c := range w.failures[lane] {
+		w.suspect.add(c)
+	}
+	w.failures[lane] = w.failures[lane][:0]
 }
+
+func (w *worker) leaveLane() {
+	planes, lane := w.block.Planes, uint64(1)<<w.lane
+	for _, lit := range w.flipped {
+		planes[lit.Var()] ^= lane
+	}
+	w.flipped = w.flipped[:0]
+}
+
+func (w *worker) value(v int32) int32 {
+	if w.row != nil {
+		return int32(w.row.bit(v))
+	}
+	return w.block.Get(v, w.lane)
+}
+
+// holding gives each of vars with the lowest bit of its value for a sign. It is good until the next call, or change of x.
+func (w *worker) holding(vars []int32) []csp.Lit {
+	held := resized(&w.held, len(vars))
+	if row := w.row; row != nil {
+		for i, v := range vars {
+			held[i] = csp.Pos(v) | csp.Lit(row.bit(v))
+		}
+		return held
+	}
+	for i, v := range vars {
+		held[i] = csp.Pos(v) | csp.Lit(w.block.PlanesOf(v)[0]>>(w.lane&63)&1)
+	}
+	return held
+}
+
+// holds says whether x satisfies c, which has been tested.
+func (w *worker) holds(c int32) bool { return !w.suspect.has(c) || w.retest(c) }
 
 // firstFailing is the index of the first of the constraints that x fails, or none.
 func (w *worker) firstFailing(constraints []int32) int {
 	return slices.IndexFunc(constraints, func(c int32) bool { return !w.holds(c) })
 }
 
-func (w *worker) retest(c int32, state *constraintState) (holds bool) {
-	failing, _ := w.test(c, 1<<w.lane)
-	state.suspect = failing != 0
-	return failing == 0
+func (w *worker) retest(c int32) (holds bool) {
+	var roomy bool
+	if w.row != nil {
+		holds, roomy = w.shape(c).admits(w.row.trues(w.network.Scope(c)))
+	} else {
+		failing, room := w.test(c, 1<<w.lane)
+		holds, roomy = failing == 0, room>>(w.lane&63)&1 == 1
+	}
+	w.suspect.set(c, !holds)
+	w.roomy.set(c, roomy)
+	return holds
 }
 
 // redraw draws vars anew from their weights, and returns what assign does.
@@ -83,58 +126,55 @@ func (w *worker) redraw(vars []int32) (suspects []int32) {
 
 // assign changes x. It returns the constraints before the frontier that it makes suspect, good until the next change.
 func (w *worker) assign(vars, values []int32) (suspects []int32) {
-	lane := uint64(1) << w.lane
-	strained := w.strain(vars, values)
-	suspects = strained[:0]
-	for _, c := range strained {
-		switch {
-		case w.roomy[c]&lane != 0:
-			w.roomy[c] &^= lane
-		case c > w.frontier:
-			w.doubtful[c%window] |= lane
-		default:
-			if w.state[c].suspect = true; c < w.frontier {
-				suspects = append(suspects, c)
-			}
+	uses := w.network.AppendBefore(w.uses[:0], w.write(vars, values), w.tested, w.harmless)
+	if w.uses = uses; w.someHelp {
+		count := 0
+		for _, use := range uses {
+			uses[count] = use
+			count += w.shape(use.Constraint()).hurts(use)
+		}
+		uses = uses[:count]
+	}
+	suspects, roomy := w.strained[:0], w.roomy
+	for _, use := range uses {
+		if c := use.Constraint(); roomy.has(c) {
+			roomy.remove(c)
+		} else if w.suspect.add(c); c < w.frontier {
+			suspects = append(suspects, c)
 		}
 	}
+	w.strained = suspects
 	return suspects
 }
 
-// strain writes values into x, and lists a tested constraint once for each change that may hurt it.
-// What is kept in its lists is random, so they advance by arithmetic, not by branches.
-func (w *worker) strain(vars, values []int32) []int32 {
-	changed, count := resized(&w.changed, len(vars)), 0
-	for i, v := range vars {
-		changed[count] = int32(i)
-		count += one(w.block.Get(v, w.lane) != values[i])
-	}
-	uses := w.uses[:0]
-	for _, i := range changed[:count] {
-		v, value := vars[i], values[i]
-		if w.block.Set(v, w.lane, value); len(w.lone) > 0 {
-			w.lone[v>>6] ^= 1 << (v & 63)
+// write puts values into x, and lists the variables that change as holding does.
+// Which they are is random, so the list advances by arithmetic, not by a branch.
+func (w *worker) write(vars, values []int32) (changed []csp.Lit) {
+	changed, values = resized(&w.held, len(vars)), values[:len(vars)]
+	count := 0
+	if row := w.row; row != nil {
+		for i, v := range vars {
+			changed[count] = csp.Pos(v) | csp.Lit(values[i])
+			count += row.bit(v) ^ int(values[i])
 		}
-		uses = appendBefore(uses, w.network.UsesOf(v), w.tested, csp.Use(value&1))
+		for _, lit := range changed[:count] {
+			row[lit>>7] ^= 1 << (lit >> 1 & 63)
+		}
+		w.flipped = append(w.flipped, changed[:count]...)
+		return changed[:count]
 	}
-	strained, count := resized(&w.strained, len(uses)), 0
-	for _, use := range uses {
-		strained[count] = use.Constraint()
-		count += w.shape(use.Constraint()).hurts(use)
+	for i, v := range vars {
+		changed[count] = csp.Pos(v) | csp.Lit(values[i]&1)
+		count += one(w.block.Get(v, w.lane) != values[i])
+		w.block.Set(v, w.lane, values[i])
 	}
-	w.uses = uses
-	return strained[:count]
-}
-
-func one(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
+	return changed[:count]
 }
 
 // resized gives scratch a length, and any contents.
-func resized[T int32 | uint64](scratch *[]T, length int) []T {
-	*scratch = slices.Grow((*scratch)[:0], length)[:length]
-	return *scratch
+func resized[T ~int32 | uint64](scratch *[]T, length int) []T {
+	if cap(*scratch) < length {
+		*scratch = make([]T, 2*length)
+	}
+	return (*scratch)[:length]
 }

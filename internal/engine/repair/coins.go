@@ -4,6 +4,16 @@ import "github.com/evenly/evenly/internal/csp"
 
 // The coins here answer questions about P_L without drawing an assignment.
 
+// coins flips any number of coins with one uniform, up to the first heads. After that it takes new ones.
+type coins struct{ u, anyHeads float64 }
+
+func (w *worker) newCoins() coins { return coins{u: w.rng.Float64()} }
+
+func (c *coins) flip(bias float64) (heads bool) {
+	c.anyHeads += (1 - c.anyHeads) * bias
+	return c.u < c.anyHeads
+}
+
 // witness is the values that a failing constraint's free variables took. It lies on the stack until the caller leaves.
 type witness struct{ vars, values []int32 }
 
@@ -14,11 +24,12 @@ func (w *worker) accept(q int32, carry []int32) (_ witness, heads bool) {
 	vars := w.freeVars(q)
 	values := w.push(vars)
 	near := w.takeOut(vars)
-	slack := w.certificate.Inflation(q)
+	allTails := 1.0
 	for _, t := range near {
-		slack *= 1 - w.envelope(t)
+		allTails *= 1 - w.envelope(t)
 	}
-	heads = w.rng.Flip(1/slack) && w.survive(near) && w.holdGivenFailure(q, vars, values, near, carry)
+	heads = w.rng.Flip(1/(allTails*w.certificate.Inflation(q))) && (w.allTails(1-allTails) || w.survive(near)) &&
+		w.holdGivenFailure(q, vars, values, near, carry)
 	w.setPresent(near, true)
 	if heads {
 		mark += 2 * len(vars)
@@ -30,12 +41,12 @@ func (w *worker) accept(q int32, carry []int32) (_ witness, heads bool) {
 // survive is heads with probability ∏ (1 − envelope(t)) / P_L[near holds], over near, which is not in the base.
 // On tails some of near may have joined the base.
 func (w *worker) survive(near []int32) bool {
-	mark := len(w.stack)
+	mark, coins := len(w.stack), w.newCoins()
 	w.setPresent(near, true)
 	for _, t := range near {
-		w.state[t].absent = true
+		w.absent.add(t)
 		// Survives with probability (1 − envelope(t)) / (1 − P_L[t fails]).
-		for envelope := w.envelope(t); w.rng.Flip(envelope); w.stack = w.stack[:mark] {
+		for envelope := w.envelope(t); coins.flip(envelope); coins, w.stack = w.newCoins(), w.stack[:mark] {
 			w.paths[pathSurvival]++
 			if _, heads := w.accept(t, nil); !heads {
 				return false
@@ -54,6 +65,9 @@ func (w *worker) holdGivenFailure(q int32, vars, values, near, carry []int32) bo
 			values[i] = drawn[position] ^ lit.Sign()
 			i++
 		}
+	}
+	if len(carry) == 0 && w.quiet(w.having(vars, values), q) {
+		return true
 	}
 	w.pin(vars, values)
 	tested, _ := w.split(near, carry)
@@ -83,7 +97,7 @@ func (w *worker) pick(constraints []int32) (int, witness) {
 // first draws the index of the first of the constraints to fail under P_L, or none. None of them is in the base.
 func (w *worker) first(constraints []int32) int {
 	mark := w.enter()
-	held, failing := 0, none
+	held, failing, coins := 0, none, w.newCoins()
 	for ; held < len(constraints); held++ {
 		c := constraints[held]
 		violation := w.violation(c)
@@ -93,13 +107,14 @@ func (w *worker) first(constraints []int32) int {
 			}
 			break
 		}
-		if w.rng.Flip(violation * w.certificate.Inflation(c)) {
+		if coins.flip(violation * w.certificate.Inflation(c)) {
 			if _, heads := w.accept(c, nil); heads {
 				failing = held
 				break
 			}
+			coins = w.newCoins()
 		}
-		w.state[c].absent = false
+		w.absent.remove(c)
 	}
 	w.setPresent(constraints[:held], false)
 	w.leave(mark)

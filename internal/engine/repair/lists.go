@@ -19,46 +19,36 @@ func (w *worker) push(lists ...[]int32) []int32 {
 
 // freeVars lists c's variables that have no pin.
 func (w *worker) freeVars(c int32) []int32 {
-	mark := len(w.stack)
-	for _, lit := range w.network.Scope(c) {
-		if w.pins.Of[lit.Var()] == csp.Free {
-			w.stack = append(w.stack, lit.Var())
-		}
+	scope, mark := w.network.Scope(c), len(w.stack)
+	w.stack = slices.Grow(w.stack, len(scope))[:mark+len(scope)]
+	vars := w.stack[mark:][:len(scope)]
+	for i, lit := range scope {
+		vars[i] = lit.Var()
 	}
-	return w.stack[mark:]
+	if w.touched.has(c) {
+		vars = slices.DeleteFunc(vars, func(v int32) bool { return w.pins.Of[v] != csp.Free })
+		w.stack = w.stack[:mark+len(vars)]
+	}
+	return vars
 }
 
 // takeOut removes from the base, and lists, the constraints on vars that can still fail.
 func (w *worker) takeOut(vars []int32) []int32 {
-	w.preloadUses(vars)
-	uses := w.uses[:0]
-	for _, v := range vars {
-		uses = appendBefore(uses, w.network.UsesOf(v), w.frontier, 0)
+	lits := resized(&w.pinned, len(vars))
+	for i, v := range vars {
+		lits[i] = csp.Pos(v)
 	}
-	mark, stack, states := len(w.stack), w.stack, w.state
+	uses := w.network.AppendBefore(w.uses[:0], lits, w.frontier, 0)
+	mark, stack, absent, touched := len(w.stack), w.stack, w.absent, w.touched
 	for _, use := range uses {
-		c := use.Constraint()
-		if state := &states[c]; !state.absent && (state.pinned == 0 || w.violation(c) > 0) {
-			state.absent, stack = true, append(stack, c)
+		if c := use.Constraint(); !absent.has(c) && (!touched.has(c) || w.violation(c) > 0) {
+			absent.add(c)
+			stack = append(stack, c)
 		}
 	}
 	w.stack, w.uses = stack, uses
 	w.steps += int64(len(vars) + len(stack) - mark)
 	return w.stack[mark:]
-}
-
-// appendBefore appends the uses in the constraints before end, with flip added to their signs.
-// How many there are is random, so the list advances by arithmetic, not by a branch.
-//
-//go:noinline
-func appendBefore(list, uses []csp.Use, end int32, flip csp.Use) []csp.Use {
-	list = slices.Grow(list, len(uses))
-	added, count := list[len(list):][:len(uses)], len(list)
-	for i, use := range uses {
-		added[i] = use ^ flip
-		count += int(uint32(int32(use)-end<<1) >> 31)
-	}
-	return list[:count]
 }
 
 // split lists the constraints of both lists that can still fail: the light ones, and then the heavy.

@@ -32,8 +32,12 @@ func (w *worker) Allows(ctx context.Context, v, value int32, rng *coin.Stream) (
 	defer abort.Recover(&err)
 	w.beginQuery(ctx, rng)
 	vars := w.push([]int32{v})
+	values := w.push([]int32{value})
+	if w.quiet(w.having(vars, values), none) {
+		return true, nil
+	}
 	near := w.takeOut(vars)
-	w.pin(vars, w.push([]int32{value}))
+	w.pin(vars, values)
 	open, _ := w.split(near, nil)
 	heads = w.first(open) == none
 	w.unpin(vars)

@@ -47,7 +47,8 @@ func (s *Sampler) pilot(ctx context.Context) (err error) {
 	// The forced repairs start from a true solution.
 	sample := block.New(block.LayoutOf(s.network.Problem))
 	sample.Wanted = 1
-	p.sweep(ctx, sample, coin.NewSeed(pilotSeed), func(c int32) { p.try(c, p.imposeNewest) })
+	p.sweep(ctx, sample, coin.NewSeed(pilotSeed), func(c int32) { p.try(c, p.imposeLight) })
+	p.enterLane(0)
 	p.beginQuery(ctx, coin.NewStream(pilotSeed))
 	p.trials, p.steps, p.looks, p.nextCheck = 0, 0, 0, 0
 	for pass := 0; pass < enoughTrials && p.trials < enoughTrials && p.steps+p.looks < enoughSteps; pass++ {
@@ -72,7 +73,7 @@ func (p *pilot) pass(rate float64) {
 
 // force makes c fail and repairs it, with all other constraints in the base. It gives up on one that the others imply.
 func (p *pilot) force(c int32) {
-	p.state[c].absent = true
+	p.absent.add(c)
 	for range 4 {
 		if found, heads := p.accept(c, nil); heads {
 			p.move(found, nil, nil)

@@ -5,9 +5,13 @@ package repair
 // imposeLight turns x ~ P_L into x ~ P_L given the light constraint c, and leaves c in the base.
 func (w *worker) imposeLight(c int32) {
 	for mark := len(w.stack); !w.holds(c); w.stack = w.stack[:mark] {
-		w.refresh(w.freeVars(c), nil)
+		if vars := w.freeVars(c); w.quiet(w.holding(vars), c) {
+			w.refreshQuietly(vars)
+		} else {
+			w.refresh(vars, nil)
+		}
 	}
-	w.state[c].absent = false
+	w.absent.remove(c)
 }
 
 // impose turns x ~ P_L into x ~ P_L given both lists.
@@ -43,17 +47,20 @@ func (w *worker) release(some, more []int32) {
 		w.paths[pathReleaseHeavy]++
 		w.move(found, heavy, heavy[:i])
 	}
-	// One uniform flips the coins of all the envelopes up to the first heads.
-	u, anyHeads := w.rng.Float64(), 0.0
+	coins := w.newCoins()
 	for i, c := range light {
-		w.state[c].absent = true
-		if anyHeads += (1 - anyHeads) * w.envelope(c); u >= anyHeads {
+		w.absent.add(c)
+		if !coins.flip(w.envelope(c)) {
 			continue
 		}
-		u, anyHeads = w.rng.Float64(), 0
+		coins = w.newCoins()
 		if found, heads := w.accept(c, nil); heads {
 			w.paths[pathReleaseLight]++
-			w.move(found, light[i:i+1], nil)
+			if w.quiet(w.holding(found.vars), c) {
+				w.moveQuietly(found)
+			} else {
+				w.move(found, light[i:i+1], nil)
+			}
 		}
 	}
 }
@@ -64,7 +71,7 @@ func (w *worker) forget(vars, old []int32) (near []int32) {
 	near = w.takeOut(vars)
 	values := resized(&w.drawn, len(vars))
 	for i, v := range vars {
-		values[i] = w.block.Get(v, w.lane)
+		values[i] = w.value(v)
 	}
 	w.pin(vars, values)
 	w.release(near, old)
@@ -87,9 +94,14 @@ func (w *worker) move(to witness, old, keep []int32) {
 	mark := w.enter()
 	near := w.forget(to.vars, old)
 	w.assign(to.vars, to.values)
-	w.pin(to.vars, to.values)
-	w.impose(near, keep)
-	w.unpin(to.vars)
-	w.setPresent(near, true)
+	w.imposeGiven(to, near, keep)
 	w.leave(mark)
+}
+
+// imposeGiven is impose with the witness pinned, which x agrees with. It puts near back in the base.
+func (w *worker) imposeGiven(given witness, near, keep []int32) {
+	w.pin(given.vars, given.values)
+	w.impose(near, keep)
+	w.unpin(given.vars)
+	w.setPresent(near, true)
 }

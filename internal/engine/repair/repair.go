@@ -9,6 +9,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/lanes"
@@ -20,7 +21,16 @@ type Sampler struct {
 	network     *csp.Network
 	certificate *lemma.Certificate
 	shapes      []shape
-	onlyCounts  bool
+	// byRows says that all constraints count literals and all variables have one plane; someCounts, that some constraint does.
+	byRows, someCounts bool
+	// harmless is 1 if all constraints are clauses, which a true literal settles. Otherwise it is 0,
+	// and someHelp says that there is a constraint that a true literal cannot hurt.
+	harmless csp.Use
+	someHelp bool
+	// large says that the network does not stay in the cache.
+	large bool
+	// worstEnvelope is the largest envelope of any constraint with one variable pinned.
+	worstEnvelope float64
 	// planeLits is the scopes with each variable replaced by its first plane in a block; ends divides it.
 	planeLits []csp.Lit
 	ends      []int32
@@ -53,10 +63,22 @@ func certified(ctx context.Context, n *csp.Network) (*Sampler, error) {
 	if len(certificate.Refused) > 0 {
 		return nil, refuseUncertified(n, certificate.Refused)
 	}
-	s := &Sampler{network: n, certificate: certificate, shapes: newShapes(n, caps)}
-	s.onlyCounts = !slices.ContainsFunc(s.shapes, func(shape shape) bool { return !shape.counts() })
-	s.planeLits, s.ends = lanes.PlaneLiterals(n.Problem)
+	s := newSampler(n, newShapes(n, caps))
+	s.certificate, s.worstEnvelope = certificate, certificate.WorstEnvelope()
 	return s, nil
+}
+
+func newSampler(n *csp.Network, shapes []shape) *Sampler {
+	layout := block.LayoutOf(n.Problem)
+	s := &Sampler{network: n, shapes: shapes, byRows: layout.OnePlaneEach(), harmless: 1, large: n.NumLiterals() > 1<<15}
+	for _, shape := range shapes {
+		s.byRows, s.someCounts = s.byRows && shape.counts(), s.someCounts || shape.counts()
+		s.harmless &= csp.Use(one(shape.kind == clause))
+		s.someHelp = s.someHelp || shape.trueHelps == 1
+	}
+	s.someHelp = s.someHelp && s.harmless == 0
+	s.planeLits, s.ends = lanes.PlaneLiterals(n.Problem)
+	return s
 }
 
 // refuseUncertified blames a constraint without odds where a part has one, since no thinning would help there.

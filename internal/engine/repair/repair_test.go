@@ -14,7 +14,6 @@ import (
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
-	"github.com/evenly/evenly/internal/lanes"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -49,10 +48,22 @@ func TestExactness(t *testing.T) {
 	})
 }
 
-// The plain sweep uses neither the shortcut nor the tuned tests.
+// untuned uses neither the shortcuts nor the tuned tests.
+func untuned(s *Sampler) *Sampler {
+	shapes := slices.Clone(s.shapes)
+	for i := range shapes {
+		shapes[i].kind, shapes[i].trueHelps, shapes[i].diagram, shapes[i].onePin = anyRule, 0, nil, [2]float64{1, 1}
+	}
+	plain := newSampler(s.network, shapes)
+	plain.certificate, plain.worstEnvelope = s.certificate, 1
+	return plain
+}
+
 func TestTunedPathsChangeNoSample(t *testing.T) {
 	for _, spec := range []generate.Spec{
-		generate.Regular{Vars: 4000, Width: 8, Degree: 6},
+		generate.Regular{Vars: 8000, Width: 8, Degree: 6},
+		generate.Regular{Vars: 200, Width: 10, Degree: 12},
+		generate.Uniform{Vars: 3000, Width: 9, Clauses: 1500},
 		generate.Regular{Vars: 4000, Width: 21, Degree: 4, AtLeast: 5},
 		generate.Regular{Vars: 1000, Width: 20, Degree: 8, AtLeast: 4},
 		generate.Windows{Vars: 1000, Width: 7, Cyclic: true},
@@ -64,19 +75,23 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 		if err := s.NewWorker().Fill(t.Context(), tuned, seed); err != nil {
 			t.Fatal(err)
 		}
-		for i := range s.shapes {
-			s.shapes[i].kind, s.shapes[i].trueHelps, s.shapes[i].diagram = anyRule, 0, nil
-		}
-		w := s.newWorker()
+		w := untuned(s).newWorker()
 		w.ctx = t.Context()
-		w.attach(plain)
 		plain.DrawProduct(&p.Variables, seed.Child(0))
-		for w.lane = range block.Lanes {
-			stream := seed.Child(1 + uint64(w.lane)).Stream()
+		w.attach(plain)
+		for lane := range block.Lanes {
+			w.enterLane(lane)
+			stream := seed.Child(1 + uint64(lane)).Stream()
 			for w.rng, w.frontier = &stream, 0; int(w.frontier) < p.NumConstraints(); w.frontier++ {
-				w.tested, w.state[w.frontier].suspect = w.frontier+1, true
+				w.tested = w.frontier + 1
+				w.suspect.add(w.frontier)
 				w.imposeLight(w.frontier)
 			}
+		}
+		lone := block.New(block.LayoutOf(p))
+		lone.Wanted = 1 << 37
+		if err := s.NewWorker().Fill(t.Context(), lone, seed); err != nil || !slices.Equal(lone.Values(nil, 37), plain.Values(nil, 37)) {
+			t.Errorf("%+v: a lone sample differs, with error %v", spec, err)
 		}
 		if !slices.Equal(tuned.Planes, plain.Planes) {
 			t.Errorf("%+v: the samples differ", spec)
@@ -88,6 +103,31 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 					t.Fatalf("%+v: lane %d fails constraint %d", spec, lane, c)
 				}
 			}
+		}
+	}
+}
+
+func TestShortcutsChangeNoLocalDraw(t *testing.T) {
+	for _, spec := range []generate.Spec{
+		generate.Regular{Vars: 200, Width: 8, Degree: 6},
+		generate.Regular{Vars: 200, Width: 20, Degree: 8, AtLeast: 4},
+		generate.Hypergraph{Vertices: 90, Width: 3, Degree: 4, Colors: 7},
+	} {
+		s := prepare(t, generate.Must(spec))
+		var draws [2][]int32
+		for i, w := range []*worker{s.newWorker(), untuned(s).newWorker()} {
+			rng, values := coin.NewStream(1), make([]int32, 3)
+			for round := range int32(20_000) {
+				v := round % 80
+				allowed, err := w.Allows(t.Context(), v, round/80%2, rng)
+				if err := errors.Join(err, w.DrawLocal(t.Context(), []int32{v, v + 1, v + 2}, rng, values)); err != nil {
+					t.Fatal(err)
+				}
+				draws[i] = append(append(draws[i], values...), int32(one(allowed)))
+			}
+		}
+		if !slices.Equal(draws[0], draws[1]) {
+			t.Errorf("%+v: the draws differ", spec)
 		}
 	}
 }
@@ -112,8 +152,7 @@ func TestSlicedTestsAgreeWithTheRules(t *testing.T) {
 			}
 		}
 		n := link(t, p)
-		s := &Sampler{network: n, shapes: newShapes(n, make([]float64, len(n.Shapes)))}
-		s.planeLits, s.ends = lanes.PlaneLiterals(p)
+		s := newSampler(n, newShapes(n, make([]float64, len(n.Shapes))))
 		w, b := s.newWorker(), block.New(block.LayoutOf(p))
 		b.DrawProduct(&p.Variables, coin.NewSeed(rng.Uint64()))
 		for lane := 0; lane < block.Lanes; lane += 9 {

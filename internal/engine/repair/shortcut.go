@@ -6,58 +6,97 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 )
 
-// Most repairs at the top level release nothing and break nothing. The shortcut does those without pins, tallies or
-// recursion. It draws the same random numbers as refresh, so the samples are the same with it and without.
+// Most steps release nothing and break nothing. The shortcuts do those without pins, tallies or recursion.
+// They draw the same random numbers as the full steps, so the samples are the same with them and without.
 
-// imposeNewest is imposeLight for a failing constraint at the frontier, with no pins.
-func (w *worker) imposeNewest(c int32) {
-	w.stack = w.stack[:0]
-	w.pushVars(w.network.Scope(c))
-	for vars := w.stack; !w.holds(c); w.stack = w.stack[:len(vars)] {
-		saved := *w.rng
-		if bound, known := w.releaseBound(vars); !known || w.rng.Float64() < bound {
-			*w.rng = saved
-			w.refresh(vars, nil)
-		} else if w.firstFailing(w.redraw(vars)) != none {
-			near := w.takeOut(vars)
-			w.impose(near, nil)
-			w.setPresent(near, true)
+// quiet looks ahead at release, or first, on the base's constraints that some free variables are in, with those pinned
+// as they are held. If it is sure that all stay light and every coin shows tails, it uses up the coins' uniform and says so.
+// Otherwise it changes nothing. One constraint that is not in the base may be named, to spare it the look.
+func (w *worker) quiet(held []csp.Lit, absent int32) bool {
+	near := w.network.AppendBefore(w.uses[:0], held, w.frontier, w.harmless)
+	if w.uses = near; absent < w.frontier {
+		count := 0
+		for _, use := range near {
+			near[count] = use
+			count += one(use.Constraint() != absent)
 		}
-		if w.steps += int64(len(vars)); w.steps >= w.nextCheck {
-			w.check()
-		}
+		near = near[:count]
 	}
-}
-
-// releaseBound bounds the sum of the envelopes that release would see with vars pinned.
-// It is known only if no base constraint is hurt by two of the variables, for then all stay light.
-func (w *worker) releaseBound(vars []int32) (bound float64, known bool) {
-	near, filter := w.nearUses(vars), &w.filter
-	known = true
-	for i, use := range near {
-		c := use.Constraint()
-		shape := w.shape(c)
-		word, bit := &filter[c>>6&1023], uint64(shape.hurts(use))<<(c&63)
-		if *word&bit != 0 && slices.ContainsFunc(near[:i], func(u csp.Use) bool { return u.Constraint() == c && shape.hurts(u) == 1 }) {
-			known = false
-			break
-		}
-		*word |= bit
-		bound += shape.onePin[use&1] * w.certificate.Inflation(c)
+	w.steps += int64(len(held) + 2*len(near))
+	if w.numPins > 0 && slices.ContainsFunc(near, func(use csp.Use) bool { return w.touched.has(use.Constraint()) }) || w.hurtTwice(near) {
+		return false
 	}
+	if w.allTails(float64(len(near)) * w.worstEnvelope) {
+		return true
+	}
+	bound := 0.0
 	for _, use := range near {
-		filter[use.Constraint()>>6&1023] = 0
+		bound += w.shape(use.Constraint()).onePin[use&1] * w.certificate.Inflation(use.Constraint())
 	}
-	const roundingMargin = 1 + 1e-9
-	return bound * roundingMargin, known
+	return w.allTails(bound)
 }
 
-// nearUses lists the base's uses of vars, each with the lowest bit of its literal's value for a sign.
-func (w *worker) nearUses(vars []int32) []csp.Use {
-	near := w.uses[:0]
-	for _, v := range vars {
-		near = appendBefore(near, w.network.UsesOf(v), w.frontier, csp.Use(w.block.PlanesOf(v)[0]>>(w.lane&63)&1))
+// hurtTwice says that two of the uses hurt one constraint, which may make it heavy.
+func (w *worker) hurtTwice(uses []csp.Use) bool {
+	w.stamp++
+	stamp, stamps := w.stamp, &w.stamps
+	for i, use := range uses {
+		c := use.Constraint()
+		seen := &stamps[int(c)&(len(stamps)-1)]
+		if *seen == stamp && w.hurtBefore(uses[:i], use) {
+			return true
+		}
+		*seen = stamp
 	}
-	w.uses = near
-	return near
+	return false
+}
+
+func (w *worker) hurtBefore(earlier []csp.Use, use csp.Use) bool {
+	shape := w.shape(use.Constraint())
+	return shape.hurts(use) == 1 &&
+		slices.ContainsFunc(earlier, func(u csp.Use) bool { return u.Constraint() == use.Constraint() && shape.hurts(u) == 1 })
+}
+
+// allTails uses up the next uniform if it shows no heads in coins whose chance of any is at most the bound.
+func (w *worker) allTails(bound float64) bool {
+	const roundingMargin = 1e-9
+	saved := *w.rng
+	if w.rng.Float64() >= bound+roundingMargin {
+		return true
+	}
+	*w.rng = saved
+	return false
+}
+
+// having is holding for values that x need not have.
+func (w *worker) having(vars, values []int32) []csp.Lit {
+	held := resized(&w.held, len(vars))
+	for i, v := range vars {
+		held[i] = csp.Pos(v) | csp.Lit(values[i]&1)
+	}
+	return held
+}
+
+// refreshQuietly is the rest of refresh, once its variables have been found quiet.
+func (w *worker) refreshQuietly(vars []int32) {
+	mark := w.enter()
+	if w.anyPresentFails(w.redraw(vars)) {
+		near := w.takeOut(vars)
+		w.impose(near, nil)
+		w.setPresent(near, true)
+	}
+	w.leave(mark)
+}
+
+// moveQuietly is the same for move, from and to a law with no list.
+func (w *worker) moveQuietly(to witness) {
+	mark := w.enter()
+	if w.anyPresentFails(w.assign(to.vars, to.values)) {
+		w.imposeGiven(to, w.takeOut(to.vars), nil)
+	}
+	w.leave(mark)
+}
+
+func (w *worker) anyPresentFails(constraints []int32) bool {
+	return slices.ContainsFunc(constraints, func(c int32) bool { return !w.absent.has(c) && !w.holds(c) })
 }

@@ -1,9 +1,111 @@
 package repair
 
 import (
+	"math/bits"
+
 	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/lanes"
 )
+
+// testUpTo tests the next constraints in the wanted lanes, and returns the lanes in which some fail.
+func (w *worker) testUpTo(end int32) (someFail uint64) {
+	wanted := w.block.Wanted
+	lone := w.byRows && wanted&(wanted-1) == 0
+	if lone {
+		w.enterLane(bits.TrailingZeros64(wanted))
+	}
+	var failing, roomy [64]uint64
+	for ; w.tested < end; w.tested = min(w.tested+64, end) {
+		first, count := w.tested, min(64, end-w.tested)
+		if first&(1<<12-1) == 0 {
+			w.checkContext()
+		}
+		if lone {
+			w.suspect[first>>6], w.roomy[first>>6] = w.testRow(first, count)
+			someFail = wanted
+			continue
+		}
+		w.testRun(first, failing[:count], roomy[:count])
+		for i, lanes := range failing[:count] {
+			for lane := range block.EachLane(lanes & wanted) {
+				w.failures[lane&63] = append(w.failures[lane&63], first+int32(i))
+				someFail |= 1 << lane
+			}
+		}
+		if w.someCounts {
+			w.rooms.Put(int(first>>6), &roomy)
+		}
+	}
+	return someFail
+}
+
+// testRow tests up to 64 constraints on x alone, and gives a bit for each.
+func (w *worker) testRow(first, count int32) (failing, roomy uint64) {
+	const mostlyEnough = 6 // literals for two to be true
+	row, lits, ends := w.row, w.planeLits, w.ends[first:][:count+1]
+	for i := range count {
+		scope, trues := lits[ends[i]:ends[i+1]], 0
+		if w.harmless == 1 && len(scope) >= mostlyEnough {
+			trues = row.truth(scope[0]) + row.truth(scope[1]) + row.truth(scope[2]) + row.truth(scope[3]) + row.truth(scope[4]) + row.truth(scope[5])
+			if scope = scope[mostlyEnough:]; trues >= 2 {
+				roomy |= 1 << (i & 63)
+				continue
+			}
+		}
+		within, room := w.shape(first + i).admits(trues + row.trues(scope))
+		failing, roomy = failing|uint64(one(!within))<<(i&63), roomy|uint64(one(room))<<(i&63)
+	}
+	return failing, roomy
+}
+
+func (x bitset) truth(lit csp.Lit) int { return int((x[lit>>7]>>(lit>>1&63) ^ uint64(lit)) & 1) }
+
+func (x bitset) trues(scope []csp.Lit) (trues int) {
+	for _, lit := range scope {
+		trues += x.truth(lit)
+	}
+	return trues
+}
+
+// admits is countTrues for one lane.
+func (s *shape) admits(trues int) (within, roomy bool) {
+	spare := min(trues-int(s.count.Min), int(s.count.Max)-trues)
+	return spare >= 0, spare > 0
+}
+
+// testRun is test for consecutive constraints. Reading their planes before anything is done with them
+// keeps many cache misses under way at once.
+func (w *worker) testRun(first int32, failing, roomy []uint64) {
+	const mostAtOnce, cachedPlanes = 1 << 12, 1 << 16
+	ends := w.ends[first:][:len(failing)+1]
+	if lits := w.planeLits[ends[0]:ends[len(failing)]]; len(lits) <= mostAtOnce {
+		switch {
+		case w.harmless == 1:
+			lanes.NoneTrue(failing, roomy, w.block.Planes, w.planeLits, ends)
+			return
+		case w.byRows:
+			truths := w.truthsOf(lits)
+			for i := range failing {
+				within, room := w.shape(first + int32(i)).countTrues(truths[ends[i]-ends[0] : ends[i+1]-ends[0]])
+				failing[i], roomy[i] = ^within, room
+			}
+			return
+		case len(w.block.Planes) > cachedPlanes:
+			w.truthsOf(lits)
+		}
+	}
+	for i := range failing {
+		failing[i], roomy[i] = w.test(first+int32(i), w.block.Wanted)
+	}
+}
+
+// truthsOf gives each literal's truth in all lanes, good until the next call.
+func (w *worker) truthsOf(lits []csp.Lit) []uint64 {
+	truths := resized(&w.truths, len(lits))
+	lanes.Gather(truths, w.block.Planes, lits)
+	return truths
+}
 
 // test gives those of the lanes in which c fails, and some lanes in which it would still hold after any one change.
 func (w *worker) test(c int32, among uint64) (failing, roomy uint64) {

@@ -57,6 +57,7 @@ func newScene(t *testing.T, seed uint64, mostPins int) *scene {
 	s := &scene{worker: tightSampler(t, rng).newWorker()}
 	s.beginQuery(t.Context(), coin.NewStream(seed))
 	s.attach(block.New(block.LayoutOf(s.network.Problem)))
+	s.enterLane(0)
 	s.tested = s.frontier
 	for _, v := range rng.Perm(9)[:min(1+rng.IntN(5), mostPins)] {
 		s.pin([]int32{int32(v)}, []int32{int32(rng.IntN(8) / 7)})
@@ -129,12 +130,13 @@ func (s *scene) expectStep(t *testing.T, from, to []float64, step func()) {
 	s.expectLaw(t, law, func() int {
 		for v, value := range s.assignments[s.rng.Choose(from)] {
 			s.block.Set(int32(v), 0, value)
+			s.row.set(int32(v), value == 1)
 		}
 		for c := range s.tested {
-			failing, roomy := s.test(c, 1)
-			s.state[c].suspect, s.roomy[c] = failing != 0, roomy
+			s.retest(c)
 		}
 		step()
+		s.leaveLane()
 		x = s.block.Values(x[:0], 0)
 		return code(x)
 	})
@@ -144,7 +146,7 @@ func (s *scene) expectStep(t *testing.T, from, to []float64, step func()) {
 func (s *scene) expectLaw(t *testing.T, law map[int]float64, draw func() int) {
 	t.Helper()
 	const draws = 12_000
-	states, pins, seen := slices.Clone(s.state), slices.Clone(s.pins.Of), map[int]float64{}
+	states, absent, pins, seen := slices.Clone(s.state), slices.Clone(s.absent), slices.Clone(s.pins.Of), map[int]float64{}
 	for range draws {
 		s.stack = s.stack[:0]
 		outcome := draw()
@@ -152,10 +154,7 @@ func (s *scene) expectLaw(t *testing.T, law map[int]float64, draw func() int) {
 			t.Fatalf("drew %d, which is impossible", outcome)
 		}
 	}
-	for c := range states {
-		states[c].suspect = s.state[c].suspect
-	}
-	if !slices.Equal(states, s.state) || !slices.Equal(pins, s.pins.Of) || s.depth != 0 {
+	if !slices.Equal(states, s.state) || !slices.Equal(absent, s.absent) || !slices.Equal(pins, s.pins.Of) || s.depth != 0 {
 		t.Fatal("the pins or the base changed")
 	}
 	var total, chiSquare, freedom, rareWanted, rareSeen float64

@@ -6,24 +6,19 @@ import (
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/prefetch"
 )
-
-// window is how many constraints are tested before any of them is repaired. On a large problem both jobs mostly wait
-// for memory, and apart they can overlap their cache misses.
-const window, windowLiterals = 128, 2048
-
-// cachedPlanes is about the largest block that stays in the cache.
-const cachedPlanes = 1 << 17
 
 // Fill draws every variable, then imposes the constraints in order. Each lane is repaired with its own stream.
 func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err error) {
 	defer abort.Recover(&err)
-	w.sweep(ctx, b, seed, w.imposeNewest)
+	w.sweep(ctx, b, seed, w.imposeLight)
 	return nil
 }
 
 // sweep draws a block and moves the frontier over all constraints. It calls impose in each lane in which one fails.
+// A window of constraints is tested in all lanes at once, and then repaired a lane at a time,
+// so that what a lane's repairs read at random is a few bits a constraint.
 func (w *worker) sweep(ctx context.Context, b *block.Block, seed coin.Seed, impose func(c int32)) {
 	b.DrawProduct(&w.network.Variables, seed.Child(0))
 	w.ctx = ctx
@@ -31,71 +26,57 @@ func (w *worker) sweep(ctx context.Context, b *block.Block, seed coin.Seed, impo
 	for lane := range block.EachLane(b.Wanted) {
 		w.streams[lane] = seed.Child(1 + uint64(lane)).Stream()
 	}
-	for w.tested = 0; int(w.tested) < len(w.state); {
+	for all := int32(len(w.state)); w.tested < all; {
 		first := w.tested
-		w.checkContext()
-		w.testWindow()
-		w.preloadWindow(first)
-		for c := first; c < w.tested; c++ {
-			for lane := range block.EachLane(w.doubtful[c%window]) {
-				w.frontier, w.lane, w.rng = c, lane, &w.streams[lane]
-				if !w.retest(c, &w.state[c]) {
-					impose(c)
-				}
-			}
+		for lane := range block.EachLane(w.testUpTo(min(first+w.window(), all))) {
+			w.enterLane(lane)
+			w.rng = &w.streams[lane]
+			w.repairFrom(first, impose)
+			w.leaveLane()
 		}
 	}
 }
 
-// testWindow tests the next constraints.
-func (w *worker) testWindow() {
-	first, ends, lanes := w.tested, w.ends, w.block.Wanted
-	end := min(first+window, int32(len(w.state)))
-	for ends[end]-ends[first] > windowLiterals && end > first+1 {
-		end = first + (end-first)/2
+// window is a multiple of 64. Rows are tested once, since their block is out of date after that. Other kinds have no
+// room to spare, so a change costs a test of each constraint on it that has had one: they wait for their window.
+func (s *Sampler) window() int32 {
+	const windows = 16
+	words := int32(s.network.NumConstraints()/64 + 1)
+	if !s.byRows {
+		words = words/windows + 2
 	}
-	lits := w.planeLits[ends[first]:ends[end]]
-	if w.tested = end; !w.onlyCounts {
-		if len(w.block.Planes) > cachedPlanes {
-			w.truthsOf(lits) // to fetch the planes
+	return 64 * words
+}
+
+// repairFrom imposes the tested constraints from first on that x fails.
+func (w *worker) repairFrom(first int32, impose func(c int32)) {
+	ahead := lookahead{first - 1, first - 1, first - 1, first - 1}
+	for c := w.suspect.next(first, w.tested); c < w.tested; c = w.suspect.next(c+1, w.tested) {
+		for w.large && ahead[0] <= c {
+			w.fetch(&ahead)
 		}
-		for c := first; c < end; c++ {
-			w.doubtful[c%window], w.roomy[c] = w.test(c, lanes)
+		if w.frontier, w.stack = c, w.stack[:0]; !w.holds(c) {
+			impose(c)
 		}
-		return
-	}
-	truths := w.truthsOf(lits)
-	for c := first; c < end; c++ {
-		width := ends[c+1] - ends[c]
-		within, roomy := w.shape(c).countTrues(truths[:width])
-		w.doubtful[c%window], w.roomy[c], truths = lanes&^within, roomy, truths[width:]
 	}
 }
 
-// preloadWindow fetches the uses of the variables that the window's repairs will redraw.
-func (w *worker) preloadWindow(first int32) {
-	w.stack = w.stack[:0]
-	for c := first; c < w.tested; c++ {
-		if w.doubtful[c%window] != 0 {
-			w.pushVars(w.network.Scope(c))
-		}
-	}
-	w.preloadUses(w.stack)
-}
+// lookahead is the next suspects. A repair reads four arrays, each at places that the one before gives,
+// so each suspect is one array further on than the next.
+type lookahead [4]int32
 
-func (w *worker) pushVars(scope []csp.Lit) {
-	for _, lit := range scope {
-		w.stack = append(w.stack, lit.Var())
+func (w *worker) fetch(ahead *lookahead) {
+	*ahead = lookahead{ahead[1], ahead[2], ahead[3], w.suspect.next(ahead[3]+1, w.tested)}
+	lits, ends := w.network.Flat()
+	known := func(c int32) bool { return uint32(c) < uint32(w.tested) }
+	prefetch.Each(ends, []int32{ahead[3] << 1})
+	if known(ahead[2]) {
+		prefetch.Spans(lits, ends, []int32{ahead[2] << 1})
 	}
-}
-
-// preloadUses has no branch that depends on the uses, so their cache misses overlap.
-func (w *worker) preloadUses(vars []int32) {
-	sum := w.preloaded
-	for _, v := range vars {
-		if uses := w.network.UsesOf(v); len(uses) > 0 {
-			sum += int32(uses[0] + uses[len(uses)-1])
-		}
+	if known(ahead[1]) {
+		w.network.PrefetchPlaces(w.network.Scope(ahead[1]))
 	}
-	w.preloaded = sum
+	if known(ahead[0]) {
+		w.network.PrefetchUses(w.network.Scope(ahead[0]))
+	}
 }

@@ -12,19 +12,24 @@ import (
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/hugepage"
 	"github.com/evenly/evenly/internal/lanes"
+	"github.com/evenly/evenly/internal/prefetch"
 )
 
 // worker holds the pins and the base. Its methods leave both as they found them unless they say otherwise.
 type worker struct {
 	*Sampler
-	pins  *csp.Pins
-	state []constraintState
+	pins *csp.Pins
+	// numPins is the number of pinned variables, and touched has the constraints up to the frontier that have any.
+	numPins int
+	touched bitset
+	state   []constraintState
 	// assessed is minus the violation of a shape that is not tallied, or +0 if its pins have changed. Without those it is nil.
 	assessed []float64
 	// looks counts the literals that assessing has read.
 	looks int64
 	// The base is the constraints below frontier that are not absent. Those above it are never looked at.
 	frontier int32
+	absent   bitset
 
 	assignment
 	rng *coin.Stream
@@ -34,13 +39,14 @@ type worker struct {
 	// These are scratch that no call keeps across another.
 	spare     []int32
 	uses      []csp.Use
+	pinned    []csp.Lit
+	truths    []uint64
 	envelopes []float64
 	walker    lanes.Walker
 
-	// filter is a Bloom filter of constraints, and is clear between calls.
-	filter [1024]uint64
-	// preloaded takes the loads whose only purpose is to overlap cache misses.
-	preloaded int32
+	// stamps marks the constraints of a list, by their low bits, with a stamp that is new for each list.
+	stamps [1 << 12]uint16
+	stamp  uint16
 
 	streams [block.Lanes]coin.Stream
 	paths   [numPaths]int64
@@ -49,10 +55,8 @@ type worker struct {
 
 // constraintState is small because repairs read it at random.
 type constraintState struct {
-	pinned  int32  // variables of the scope
-	trues   uint16 // pinned literals that are true; meaningful if the shape is tallied
-	absent  bool
-	suspect bool // x may fail it
+	pinned int32  // variables of the scope
+	trues  uint16 // pinned literals that are true; meaningful if the shape is tallied
 }
 
 // The rare paths. Tests check that each one ran.
@@ -72,6 +76,7 @@ const none = -1
 func (s *Sampler) newWorker() *worker {
 	w := &worker{
 		Sampler: s, pins: csp.NewPins(s.network), state: hugepage.Zeros[constraintState](s.network.NumConstraints()),
+		touched: newBitset(s.network.NumConstraints()), absent: newBitset(s.network.NumConstraints()),
 		watch: watch{stepLimit: math.MaxInt64},
 	}
 	if slices.ContainsFunc(s.shapes, func(shape shape) bool { return !shape.tallied }) {
@@ -118,7 +123,11 @@ func (w *worker) shape(c int32) *shape { return &w.shapes[w.network.ShapeIndex(c
 
 // violation is P[c fails] given the pins.
 func (w *worker) violation(c int32) float64 {
-	state, shape := &w.state[c], w.shape(c)
+	shape := w.shape(c)
+	if !w.touched.has(c) {
+		return shape.violations[0]
+	}
+	state := &w.state[c]
 	switch {
 	case state.pinned < shape.rows:
 		return shape.violations[cell(state.pinned, int32(state.trues))]
@@ -160,24 +169,34 @@ func (w *worker) unpin(vars []int32) {
 
 // tally counts the pins of vars in, or out of, the constraints up to the frontier.
 func (w *worker) tally(vars []int32, change int32) {
-	uses := w.uses[:0]
-	for _, v := range vars {
-		uses = appendBefore(uses, w.network.UsesOf(v), w.frontier+1, csp.Use(w.pins.Of[v]&1))
+	pinned := resized(&w.pinned, len(vars))
+	for i, v := range vars {
+		pinned[i] = csp.Pos(v) | csp.Lit(w.pins.Of[v]&1)
 	}
-	states, assessed := w.state, w.assessed
+	uses := w.network.AppendBefore(w.uses[:0], pinned, w.frontier+1, 0)
+	states, assessed, touched := w.state, w.assessed, w.touched
+	if change > 0 && w.large {
+		prefetch.Each(states, uses)
+	}
 	for _, use := range uses {
 		state := &states[use.Constraint()]
 		state.pinned += change
 		state.trues += uint16(change * use.Sign())
-		if assessed != nil {
+		if touched.set(use.Constraint(), state.pinned > 0); assessed != nil {
 			assessed[use.Constraint()] = 0
 		}
 	}
-	w.uses = uses
+	w.uses, w.numPins = uses, w.numPins+int(change)*len(vars)
 }
 
 func (w *worker) setPresent(constraints []int32, present bool) {
-	for _, c := range constraints {
-		w.state[c].absent = !present
+	if absent := w.absent; present {
+		for _, c := range constraints {
+			absent.remove(c)
+		}
+	} else {
+		for _, c := range constraints {
+			absent.add(c)
+		}
 	}
 }

@@ -1,0 +1,6 @@
+//go:build !amd64 || purego
+
+package block
+
+// Transpose swaps bit j of word i with bit i of word j.
+func Transpose(square *[64]uint64) { transposePortable(square) }
