@@ -24,7 +24,7 @@ func (u *Uses) AppendBefore(list []Use, held []Lit, end int32, skip Use) []Use {
 		return u.appendBeforePortable(list, held, end, skip)
 	}
 	for len(held) > 0 {
-		length, done := selectUses(list, unsafe.SliceData(u.uses), u.ends, held, end<<1, skip)
+		length, done := selectUses(list, unsafe.SliceData(u.uses), u.ends, held, end<<1, skip, &packings)
 		if list, held = list[:length], held[done:]; len(held) > 0 {
 			list = slices.Grow(list, len(u.UsesOf(held[0].Var()))+vectorUses)
 		}
@@ -36,4 +36,4 @@ func (u *Uses) AppendBefore(list []Use, held []Lit, end int32, skip Use) []Use {
 // It reads up to a vector past the last use.
 //
 //go:noescape
-func selectUses(list []Use, uses *Use, ends []int32, held []Lit, limit int32, skip Use) (length, done int)
+func selectUses(list []Use, uses *Use, ends []int32, held []Lit, limit int32, skip Use, packings *[256]uint64) (length, done int)

@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func selectUses(list []Use, uses *Use, ends []int32, held []Lit, limit int32, skip Use) (length, done int)
-TEXT ·selectUses(SB), NOSPLIT, $0-104
+// func selectUses(list []Use, uses *Use, ends []int32, held []Lit, limit int32, skip Use, packings *[256]uint64) (length, done int)
+TEXT ·selectUses(SB), NOSPLIT, $0-112
 	MOVQ         list_base+0(FP), DI
 	MOVQ         list_len+8(FP), R8
 	MOVQ         uses+24(FP), R9
@@ -13,7 +13,7 @@ TEXT ·selectUses(SB), NOSPLIT, $0-104
 	DECQ         R14                   // the number of variables
 	MOVQ         list_cap+16(FP), R15
 	SUBQ         $8, R15
-	LEAQ         ·packings(SB), R12
+	MOVQ         packings+88(FP), R12
 	XORQ         R13, R13
 	MOVL         limit+80(FP), AX
 	VMOVD        AX, X0
@@ -69,6 +69,6 @@ vector:
 
 stop:
 	VZEROUPPER
-	MOVQ R8, length+88(FP)
-	MOVQ R13, done+96(FP)
+	MOVQ R8, length+96(FP)
+	MOVQ R13, done+104(FP)
 	RET
