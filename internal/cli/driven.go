@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/alecthomas/kong"
@@ -15,7 +15,7 @@ import (
 	"github.com/evenly/evenly/internal/format/samples"
 )
 
-// The Python package runs "evenly __driven N". Standard input starts with a request, in N bytes of JSON, and may go on
+// The Python package runs "evenly __driven N COMMAND ...". Standard input starts with a request, in N bytes of JSON, and may go on
 // with the problem. Samples come in the binary format, and a report as JSON and then as text. The package holds the
 // program that it was built with, so none of this is promised to anyone else.
 const (
@@ -25,14 +25,17 @@ const (
 	failureMark  = "\x02" // all that follows is the error
 )
 
-// request is a command line without its limits: of any length, and with no name that could be read in two ways.
+// request is what a command line is bad at: lists of any length, and names that must not be read in two ways.
 type request struct {
-	Args    []string `json:"args"`
 	Only    list     `json:"only"`
 	Project list     `json:"project"`
 	Given   []choice `json:"given"`
 	Weights []choice `json:"weights"`
 	First   int      `json:"first"` // the index of the first sample
+	// NamesOnly asks for the shown variables, in place of the command's answer.
+	NamesOnly bool `json:"names_only"`
+
+	driven bool
 }
 
 // choice is some values of a variable, each a label or a range.
@@ -60,28 +63,34 @@ func drive(args []string, stderr *os.File, started time.Time) int {
 }
 
 func readRequest(from io.Reader, args []string) (command, error) {
-	r := new(request)
-	length, err := strconv.ParseInt(strings.Join(args, " "), 10, 64)
-	if err == nil {
-		var text []byte
-		if text, err = io.ReadAll(io.LimitReader(from, length)); err == nil {
-			err = json.Unmarshal(text, r)
-		}
-	}
-	if err != nil || len(r.Args) == 0 {
+	r := &request{driven: true}
+	if len(args) < 2 || r.decode(from, args[0]) != nil {
 		return nil, usageErrorf("%s is for the Python package, and expects its request", drivenWord)
 	}
-	parsed, err := newParser(r.Args[0]).Parse(r.Args)
+	parsed, err := newParser(args[1]).Parse(args[1:])
 	if err != nil {
 		return nil, usageError{err}
 	}
 	return r.apply(parsed)
 }
 
+// decode reads no further than the request.
+func (r *request) decode(from io.Reader, size string) error {
+	length, err := strconv.ParseInt(size, 10, 64)
+	if err != nil {
+		return err
+	}
+	text, err := io.ReadAll(io.LimitReader(from, length))
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(text, r)
+}
+
 func (r *request) apply(parsed *kong.Context) (command, error) {
 	selected, readsProblem := parsed.Selected().Target.Addr().Interface().(problemCommand)
 	if !readsProblem {
-		return nil, usageErrorf("%s cannot be driven", r.Args[0])
+		return nil, usageErrorf("%s cannot be driven", parsed.Command())
 	}
 	switch c := selected.(type) {
 	case *sampleCommand:
@@ -91,7 +100,29 @@ func (r *request) apply(parsed *kong.Context) (command, error) {
 	}
 	f := selected.problem()
 	f.request, f.Project, f.gaveEpsilon = *r, r.Project, gave(parsed, "epsilon")
+	if r.NamesOnly {
+		return naming{f}, nil
+	}
 	return selected, nil
+}
+
+// naming is the command that lists the shown variables.
+type naming struct{ *problemFlags }
+
+func (n naming) run(s *session) error {
+	problem, err := n.read(s, false)
+	if err != nil {
+		return err
+	}
+	shown := struct {
+		Names   []string `json:"names"`
+		Boolean bool     `json:"boolean"`
+	}{[]string{}, true}
+	for _, v := range problem.Vars() {
+		shown.Names = append(shown.Names, v.Name())
+		shown.Boolean = shown.Boolean && v.Label(0) == "0" && slices.Equal(v.Values(), []int{0, 1})
+	}
+	return json.NewEncoder(os.Stdout).Encode(shown)
 }
 
 // given is the literals of the given values.
@@ -139,7 +170,7 @@ func (c choice) literals(problem *evenly.Problem) (lits []evenly.Lit, err error)
 
 // writeReport writes in the format asked for, and for a request then as text.
 func (f *problemFlags) writeReport(w io.Writer, format string, write func(w io.Writer, format string) error) error {
-	if err := write(w, format); err != nil || f.request.Args == nil {
+	if err := write(w, format); err != nil || !f.request.driven {
 		return err
 	}
 	return write(w, "text")

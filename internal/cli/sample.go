@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/evenly/evenly"
 	"github.com/evenly/evenly/internal/cli/report"
@@ -78,7 +79,7 @@ func (c *sampleCommand) draw(s *session, prepared *evenly.Prepared, sink io.Writ
 		return drawn, prepared.WriteSamples(s.ctx, sink, options)
 	}
 	written, err := prepared.WriteDistinct(s.ctx, sink, options)
-	if err == nil && written < options.Count {
+	if err == nil && written < options.Count && options.Count < math.MaxInt { // which asks for all
 		s.warn(fmt.Sprintf("evenly: warning: the problem has only %s, fewer than the %s asked for: all are given",
 			countRows(written, c.Only), report.Grouped(options.Count)))
 	}

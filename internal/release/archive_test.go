@@ -32,7 +32,7 @@ func TestZipHoldsTheShippedFiles(t *testing.T) {
 
 func TestBadArgumentsAreNamed(t *testing.T) {
 	for _, c := range [][3]string{{"1.0 -X", "linux_amd64", "-version is"}, {"v1.0.0", "plan9_386", "unknown platform"}, {"v1.0.0", "linux_amd64", "root of the checkout"}} {
-		if err := release(c[0], t.TempDir(), []string{c[1]}); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if err := release(c[0], t.TempDir(), []string{c[1]}, false); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%q: got the error %v", c, err)
 		}
 	}

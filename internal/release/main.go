@@ -1,4 +1,4 @@
-// Release builds the release archives and their checksums. Run it from the root of the checkout:
+// Release builds the release archives, the Python wheels and their checksums. Run it from the root of the checkout:
 //
 //	go run ./internal/release -version v1.0.0
 //
@@ -27,18 +27,19 @@ func allPlatforms() []string {
 func main() {
 	version := flag.String("version", "", "the version to stamp, such as v1.0.0")
 	dir := flag.String("dir", "dist", "where to write the archives")
+	onlyWheels := flag.Bool("only-wheels", false, "build no archives")
 	flag.Parse()
 	platforms := flag.Args()
 	if len(platforms) == 0 {
 		platforms = allPlatforms()
 	}
-	if err := release(*version, *dir, platforms); err != nil {
+	if err := release(*version, *dir, platforms, *onlyWheels); err != nil {
 		fmt.Fprintln(os.Stderr, "release:", err)
 		os.Exit(1)
 	}
 }
 
-func release(version, dir string, platforms []string) error {
+func release(version, dir string, platforms []string, onlyWheels bool) error {
 	if !regexp.MustCompile(`^v\d+\.\d+\.\d+(-[\w.-]+)?$`).MatchString(version) {
 		return fmt.Errorf("-version is %q: expected one such as v1.0.0", version)
 	}
@@ -55,20 +56,27 @@ func release(version, dir string, platforms []string) error {
 		return err
 	}
 	var sums []byte
+	publish := func(name string, archive []byte, err error) error {
+		if err != nil {
+			return err
+		}
+		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archive), name)
+		fmt.Println(filepath.Join(dir, name))
+		return os.WriteFile(filepath.Join(dir, name), archive, 0o666)
+	}
 	for _, platform := range platforms {
 		program, err := build(version, platform)
 		if err != nil {
 			return err
 		}
-		name, archive, err := pack("evenly_"+version+"_"+platform, append([]member{program}, shipped...), isWindows(platform))
-		if err != nil {
+		if !onlyWheels {
+			if err := publish(pack("evenly_"+version+"_"+platform, append([]member{program}, shipped...), isWindows(platform))); err != nil {
+				return err
+			}
+		}
+		if err := publish(wheel(os.DirFS("."), version, platform, program)); err != nil {
 			return err
 		}
-		if err := os.WriteFile(filepath.Join(dir, name), archive, 0o666); err != nil {
-			return err
-		}
-		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println(filepath.Join(dir, name))
 	}
 	return os.WriteFile(filepath.Join(dir, "SHA256SUMS"), sums, 0o666)
 }

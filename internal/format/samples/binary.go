@@ -22,6 +22,7 @@ type binaryHeader struct {
 type binaryRun struct {
 	Columns  int      `json:"columns"`
 	Boolean  bool     `json:"boolean"`
+	Natural  bool     `json:"natural"` // no value is negative
 	Unsigned bool     `json:"unsigned"`
 	Symbols  []string `json:"symbols"`
 
@@ -67,6 +68,7 @@ func (h *binaryHeader) add(d *csp.Domain, w *csp.Wide) {
 	case !run.Boolean:
 		h.Width = max(h.Width, bytesFor(slices.Min(d.Numbers)), bytesFor(slices.Max(d.Numbers)))
 	}
+	run.Natural = slices.Min(d.Numbers) >= 0 // a wide variable's top digit has its sign
 	h.Runs = append(h.Runs, run)
 }
 
