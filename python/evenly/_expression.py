@@ -60,7 +60,8 @@ class Expression:
         import numpy
 
         boxed = [numpy.array(each if isinstance(each, Expression) or exact(each) is None else exact(each), object) for each in inputs]
-        return getattr(ufunc, method)(*boxed, **{**options, "dtype": object})
+        options["dtype"] = object
+        return getattr(ufunc, method)(*boxed, **options)
 
     def __repr__(self) -> str:
         return _show(self, 6)
