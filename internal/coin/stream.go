@@ -45,6 +45,27 @@ func NewStream(seed uint64) *Stream {
 	return &stream
 }
 
+// Fill makes every word uniform. Many come from Blackman and Vigna's xoshiro256++, started from the stream:
+// it needs no multiplication, and its state stays in registers.
+func (s *Stream) Fill(words []uint64) {
+	const worthStarting = 16
+	if len(words) < worthStarting {
+		for i := range words {
+			words[i] = s.Uint64()
+		}
+		return
+	}
+	xoshiro(words, s.Uint64(), s.Uint64(), s.Uint64(), s.Uint64())
+}
+
+func xoshiro(words []uint64, a, b, c, d uint64) {
+	for i := range words {
+		words[i] = bits.RotateLeft64(a+d, 23) + a
+		c, d = c^a, d^b
+		a, b, c, d = a^d, b^c, c^b<<17, bits.RotateLeft64(d, 45)
+	}
+}
+
 // Float64 is uniform on [0, 1).
 func (s *Stream) Float64() float64 { return float64(s.Uint64()>>11) * 0x1p-53 }
 

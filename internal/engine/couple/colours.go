@@ -13,8 +13,10 @@ import (
 
 // colours is the model of a graph colouring, in which each vertex weighs all the colours that it may have alike.
 type colours[P palette] struct {
-	neighbours lists
+	neighbours fours
+	degrees    []int32
 	allowed    []P // by vertex
+	menus      menus
 }
 
 // newColours returns nil for any other problem.
@@ -30,18 +32,18 @@ func newColours(p *csp.Problem, m *meter.Meter) model {
 	}
 	switch m.Spend(4 * p.NumLiterals()); {
 	case most <= 64:
-		return layOutColours[[1]uint64](p)
+		return layOutColours[[1]uint64](p, most)
 	case most <= 128:
-		return layOutColours[[2]uint64](p)
+		return layOutColours[[2]uint64](p, most)
 	case most <= 256:
-		return layOutColours[[4]uint64](p)
+		return layOutColours[[4]uint64](p, most)
 	case most <= 1024:
-		return layOutColours[[16]uint64](p)
+		return layOutColours[[16]uint64](p, most)
 	}
 	return nil
 }
 
-func layOutColours[P palette](p *csp.Problem) model {
+func layOutColours[P palette](p *csp.Problem, most int) model {
 	g := &colours[P]{allowed: hugepage.Zeros[P](p.NumVars())}
 	for v := range int32(p.NumVars()) {
 		d := p.Domain(v)
@@ -56,13 +58,8 @@ func layOutColours[P palette](p *csp.Problem) model {
 			g.allowed[v][i] = word
 		}
 	}
-	g.neighbours = newLists(p.NumVars(), func(add func(list, item int32)) {
-		for c := range int32(p.NumConstraints()) {
-			a, b := p.Scope(c)[0].Var(), p.Scope(c)[1].Var()
-			add(a, b)
-			add(b, a)
-		}
-	})
+	g.degrees, g.menus = degreesOf(p), newMenus(most)
+	g.neighbours = newFours(p, g.degrees)
 	return g
 }
 
@@ -70,11 +67,11 @@ func (g *colours[P]) lanes() int { return 1 }
 
 func (g *colours[P]) steps() int {
 	var set P
-	return (6*len(g.allowed) + len(g.neighbours.items)/2) * len(set)
+	return (3*len(g.allowed) + len(g.neighbours)) * len(set)
 }
 
 func (g *colours[P]) newChain() chain {
-	return &colourChain[P]{colours: g, vertices: hugepage.Zeros[vertex[P]](len(g.allowed))}
+	return &colourChain[P]{colours: g, vertices: hugepage.Zeros[vertex[P]](len(g.allowed) + 1)}
 }
 
 // colourChain lets the sets decide how random numbers become colours, which keeps them smaller than a fixed order can.
@@ -82,11 +79,11 @@ func (g *colours[P]) newChain() chain {
 // has closed, its colouring is carried through the later ones beside their sets, as Bhandari and Chakraborty do.
 type colourChain[P palette] struct {
 	*colours[P]
-	vertices []vertex[P]
-	carried  []P // empty until an epoch has closed
+	vertices []vertex[P] // and one more, which has no colour
+	carried  []P         // likewise, but empty until an epoch has closed
 	// order is the last update's set, as the colours that a run tries in turn.
 	order []P
-	rng   coin.Stream
+	dice  coin.Dice
 }
 
 // vertex is a set, and the same again if it is a single colour.
@@ -107,27 +104,74 @@ func (c *colourChain[P]) open() {
 }
 
 func (c *colourChain[P]) sweep(seed coin.Seed, first bool) {
-	if c.rng = seed.Stream(); first {
+	if c.dice.Start(seed.Stream(), len(c.allowed)); first {
 		c.beginEpoch(seed.Child(0))
 		return
 	}
-	vertices := c.vertices
-	for v := range int32(len(vertices)) {
-		var possible, settled, none P
-		for _, w := range c.neighbours.of(v) {
-			possible, settled = union(possible, vertices[w].set), union(settled, vertices[w].settled)
-		}
-		tickets := without(c.allowed[v], settled)
-		if tickets == none { // there is no solution
-			tickets, possible = lowest(c.allowed[v]), none
-		}
-		colour := nth(tickets, c.rng.IntN(size(tickets)))
-		if meet(colour, possible) {
-			c.contend(v, tickets, colour)
-		} else if vertices[v] = (vertex[P]{colour, colour}); len(c.carried) > 0 {
-			c.carried[v] = colour
+	for v, rest := 0, c.neighbours; len(rest) > 0; v++ {
+		if v, rest = c.settle(v, rest); len(rest) > 0 {
+			own := foursOf(c.degrees[v])
+			c.update(v, rest[:own])
+			rest = rest[own:]
 		}
 	}
+}
+
+// settle is update for as long as the first ticket settles a vertex. It makes no call, and so keeps all in registers.
+// It returns the vertex at which it stops, and the neighbours from there on.
+func (c *colourChain[P]) settle(v int, neighbours fours) (int, fours) {
+	var possible, settled, none P
+	vertices := c.vertices
+	for i := range neighbours {
+		f := &neighbours[i]
+		w, x, y, z := &vertices[f[0]], &vertices[f[1]], &vertices[f[2]], &vertices[f.fourth()]
+		possible = union(union(union(union(possible, w.set), x.set), y.set), z.set)
+		if settled = union(union(union(union(settled, w.settled), x.settled), y.settled), z.settled); !f.last() {
+			continue
+		}
+		var colour P
+		tickets := without(c.allowed[v], settled)
+		if len(colour) > 1 {
+			if n, sure := c.dice.Peek(size(tickets)); sure {
+				colour = nth(tickets, n)
+			}
+		} else if tickets[0] < uint64(len(c.menus)) {
+			m := c.menus[tickets[0]]
+			if n, sure := c.dice.Peek(m.size()); sure {
+				colour[0] = m.nth(n)
+			}
+		} else {
+			totals := byteTotals(tickets[0])
+			if n, sure := c.dice.Peek(int(totals >> 56)); sure {
+				colour[0] = nthBit(tickets[0], totals, n)
+			}
+		}
+		if colour = without(colour, possible); colour == none {
+			return v, neighbours[i+1-foursOf(c.degrees[v]):]
+		}
+		if c.dice.Accept(); v < len(c.carried) {
+			c.carried[v] = colour
+		}
+		vertices[v], possible, settled = vertex[P]{colour, colour}, none, none
+		v++
+	}
+	return v, nil
+}
+
+// pick is uniform on the single colours of a set that is not empty.
+func (c *colourChain[P]) pick(set P) (colour P) {
+	if len(set) > 1 || set[0] >= uint64(len(c.menus)) {
+		return nth(set, c.dice.Roll(size(set)))
+	}
+	m := c.menus[set[0]]
+	n, sure := c.dice.Peek(m.size())
+	if sure {
+		c.dice.Accept()
+	} else {
+		n = c.dice.Roll(m.size())
+	}
+	colour[0] = m.nth(n)
+	return colour
 }
 
 // beginEpoch has a stream of its own for the carried run, so that the sets do not depend on whether there is one.
@@ -138,29 +182,30 @@ func (c *colourChain[P]) beginEpoch(seed coin.Seed) {
 			c.carried = append(c.carried, v.set)
 		}
 	}
-	own := seed.Stream()
-	for v := range int32(len(c.vertices)) {
-		c.compress(v, &own)
+	own, rest := seed.Stream(), c.neighbours
+	for v, degree := range c.degrees {
+		c.compress(v, rest[:foursOf(degree)], &own)
+		rest = rest[foursOf(degree):]
 	}
 }
 
 // compress is Bhandari and Chakraborty's first phase: whatever its d neighbours have, a vertex ends on one of its first d
 // colours or on one other, so all sets nearly coincide and leave most colours free. The carried run takes the other colour,
 // if it may, just often enough to be uniform.
-func (c *colourChain[P]) compress(v int32, own *coin.Stream) {
+func (c *colourChain[P]) compress(v int, neighbours fours, own *coin.Stream) {
 	var other P
 	rest := c.allowed[v]
-	for range c.neighbours.of(v) {
+	for range c.degrees[v] {
 		rest = without(rest, lowest(rest))
 	}
 	if size(rest) > 0 {
-		other = pick(rest, &c.rng)
+		other = c.pick(rest)
 	}
 	first := without(c.allowed[v], rest)
 	if c.vertices[v] = newVertex(union(first, other)); len(c.carried) == 0 {
 		return
 	}
-	free := without(c.allowed[v], c.carriedAround(v))
+	free := without(c.allowed[v], c.carriedAround(neighbours))
 	if meet(other, free) && own.IntN(size(free)) < size(rest) {
 		c.carried[v] = other
 	} else if meet(first, free) {
@@ -168,53 +213,65 @@ func (c *colourChain[P]) compress(v int32, own *coin.Stream) {
 	}
 }
 
-// contend goes on from a first ticket that an open neighbour may have. Tickets are the colours that no settled neighbour has.
-// They are drawn without replacement, and a run takes the first that is allowed. But where an open neighbour shares its colours
-// with no other, just one of them is taken: so one of their tickets is void, and each of the rest is sure to give one of two.
-func (c *colourChain[P]) contend(v int32, tickets, colour P) {
-	var once, twice, set, none P
-	neighbours, vertices := c.neighbours.of(v), c.vertices
-	for _, w := range neighbours {
-		twice, once = union(twice, common(once, vertices[w].set)), union(once, vertices[w].set)
+// update draws tickets, which are the colours that no settled neighbour has, without replacement. A run takes the first that is allowed.
+// But where an open neighbour shares its colours with no other, just one of them is taken: so one of their tickets is void,
+// and each of the rest is sure to give one of two.
+func (c *colourChain[P]) update(v int, neighbours fours) {
+	var once, twice, settled, set, none P
+	vertices := c.vertices
+	for i := range neighbours {
+		f := &neighbours[i]
+		w, x, y, z := &vertices[f[0]], &vertices[f[1]], &vertices[f[2]], &vertices[f.fourth()]
+		early, late := union(w.set, x.set), union(y.set, z.set)
+		twice = union(union(twice, common(early, late)), union(common(w.set, x.set), common(y.set, z.set)))
+		twice, once = union(twice, common(once, union(early, late))), union(once, union(early, late))
+		settled = union(union(union(union(settled, w.settled), x.settled), y.settled), z.settled)
 	}
-	shared, rivals := union(twice, without(once, c.allowed[v])), 0
-	alone := common(once, tickets)
-	for _, w := range neighbours {
-		if theirs := vertices[w].set; meet(theirs, shared) && meet(theirs, tickets) {
-			alone, rivals = without(alone, theirs), rivals+1
+	tickets := without(c.allowed[v], settled)
+	if tickets == none { // there is no solution
+		tickets, once = lowest(c.allowed[v]), none
+	}
+	shared := union(twice, without(once, c.allowed[v]))
+	alone, rivals := common(once, tickets), 0
+	for i := range neighbours {
+		f := &neighbours[i]
+		for _, w := range [4]uint32{f[0], f[1], f[2], f.fourth()} {
+			theirs := vertices[w].set
+			rival := oneIf(meet(theirs, shared)) & oneIf(meet(theirs, tickets))
+			alone, rivals = without(alone, times(theirs, rival)), rivals+int(rival)
 		}
 	}
-	for c.order = c.order[:0]; ; colour = pick(tickets, &c.rng) {
+	for c.order = c.order[:0]; ; {
+		colour := c.pick(tickets)
 		if tickets = without(tickets, colour); !meet(colour, alone) {
-			if c.order = append(c.order, colour); !meet(colour, once) || len(c.order) > rivals || tickets == none {
+			if c.order, set = append(c.order, colour), union(set, colour); !meet(colour, once) || len(c.order) > rivals || tickets == none {
 				break
 			}
 		} else if group := c.setWith(neighbours, colour); colour != lowest(group) {
-			first := pick(group, &c.rng)
-			c.order = append(c.order, first, pick(without(group, first), &c.rng))
+			first := c.pick(group)
+			second := c.pick(without(group, first))
+			c.order, set = append(c.order, first, second), union(set, union(first, second))
 			break
 		}
 	}
-	for _, colour := range c.order {
-		set = union(set, colour)
-	}
-	if vertices[v] = newVertex(set); len(c.carried) > 0 {
-		c.carry(v)
+	if vertices[v] = (vertex[P]{set, times(set, oneIf(len(c.order) == 1))}); len(c.carried) > 0 {
+		c.carry(v, neighbours)
 	}
 }
 
 // setWith is the set of the one neighbour that may have a colour.
-func (c *colourChain[P]) setWith(neighbours []int32, colour P) (set P) {
-	for _, w := range neighbours {
-		if meet(c.vertices[w].set, colour) {
-			set = c.vertices[w].set
+func (c *colourChain[P]) setWith(neighbours fours, colour P) (set P) {
+	for i := range neighbours {
+		f := &neighbours[i]
+		for _, w := range [4]uint32{f[0], f[1], f[2], f.fourth()} {
+			set = union(set, times(c.vertices[w].set, oneIf(meet(c.vertices[w].set, colour))))
 		}
 	}
 	return set
 }
 
-func (c *colourChain[P]) carry(v int32) {
-	taken := c.carriedAround(v)
+func (c *colourChain[P]) carry(v int, neighbours fours) {
+	taken := c.carriedAround(neighbours)
 	for _, colour := range c.order {
 		if !meet(colour, taken) {
 			c.carried[v] = colour
@@ -223,9 +280,10 @@ func (c *colourChain[P]) carry(v int32) {
 	}
 }
 
-func (c *colourChain[P]) carriedAround(v int32) (taken P) {
-	for _, w := range c.neighbours.of(v) {
-		taken = union(taken, c.carried[w])
+func (c *colourChain[P]) carriedAround(neighbours fours) (taken P) {
+	for i := range neighbours {
+		f := &neighbours[i]
+		taken = union(union(union(union(taken, c.carried[f[0]]), c.carried[f[1]]), c.carried[f[2]]), c.carried[f.fourth()])
 	}
 	return taken
 }
@@ -240,7 +298,7 @@ func (c *colourChain[P]) unsettled(uint64) (open int) {
 }
 
 func (c *colourChain[P]) write(b *block.Block, lanes uint64) {
-	for v := range c.vertices {
+	for v := range c.allowed {
 		set := c.vertices[v].set
 		if len(c.carried) > 0 {
 			set = c.carried[v]

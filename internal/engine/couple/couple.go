@@ -54,6 +54,9 @@ func newSingle(p *csp.Problem, m *meter.Meter) model {
 	if p.NumLiterals() > luckySteps/usualSweeps && seldomSure(p) {
 		return nil
 	}
+	if packing := newPacking(p, m); packing != nil {
+		return packing
+	}
 	if sliced := newSliced(p, m); sliced != nil {
 		return sliced
 	}

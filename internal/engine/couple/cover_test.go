@@ -102,7 +102,7 @@ func TestSetsCoverACarriedColouring(t *testing.T) {
 		c.sweep(coin.NewSeed(1).Child(time), time%12 == 0)
 		alone.sweep(coin.NewSeed(1).Child(time), time%12 == 0)
 		var values []int32
-		for v, colour := range c.carried {
+		for v, colour := range c.carried[:p.NumVars()] {
 			if values = append(values, rules.Set(colour[:]).First()); !meet(colour, c.vertices[v].set) {
 				t.Fatalf("at time %d vertex %d has %b, and its set is %b", time, v, colour, c.vertices[v].set)
 			}

@@ -37,6 +37,23 @@ func without[P palette](a, b P) P {
 	return a
 }
 
+// times is the set if the factor is 1, and empty if it is 0.
+func times[P palette](a P, factor uint64) P {
+	a[0] &= -factor
+	for i := 1; i < len(a); i++ {
+		a[i] &= -factor
+	}
+	return a
+}
+
+// oneIf compiles to no branch.
+func oneIf(condition bool) (one uint64) {
+	if condition {
+		one = 1
+	}
+	return one
+}
+
 func size[P palette](a P) int {
 	count := bits.OnesCount64(a[0])
 	for i := 1; i < len(a); i++ {
@@ -59,7 +76,7 @@ func nth[P palette](a P, n int) (one P) {
 	for ; i+1 < len(a) && n >= bits.OnesCount64(a[i]); i++ {
 		n -= bits.OnesCount64(a[i])
 	}
-	one[i] = nthBit(a[i], n)
+	one[i] = nthBit(a[i], byteTotals(a[i]), n)
 	return one
 }
 
@@ -95,12 +112,39 @@ var nthInByte = func() (table [256][8]uint8) {
 	return table
 }()
 
-// nthBit finds the byte by running totals in all eight at once. It has no branch, since n is random.
-func nthBit(word uint64, n int) uint64 {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
+const eachByte = 0x0101010101010101
+
+// byteTotals has in each byte the number of bits that are set in it and in the lower ones.
+func byteTotals(word uint64) uint64 {
 	counts := word - word>>1&0x5555555555555555
 	counts = counts&0x3333333333333333 + counts>>2&0x3333333333333333
-	totals := (counts + counts>>4) & 0x0f0f0f0f0f0f0f0f * ones
-	shift := 8 * bits.OnesCount64(((uint64(n)*ones|tops)-totals)&tops) & 63
+	return (counts + counts>>4) & 0x0f0f0f0f0f0f0f0f * eachByte
+}
+
+// nthBit finds the byte by comparing all eight totals at once. It has no branch, since n is random.
+func nthBit(word, totals uint64, n int) uint64 {
+	shift := ((uint64(n)+0x80)*eachByte - totals) >> 7 & eachByte * eachByte >> 53 & 56
 	return uint64(nthInByte[uint8(word>>shift)][(uint64(n)-totals<<8>>shift)&7]) << shift
 }
+
+// menus is by set. It has all the sets of a few colours, or none.
+type menus []menu
+
+// menu lists a set's colours, four bits each, and has their number in its top four.
+type menu uint64
+
+func newMenus(colours int) menus {
+	const mostColours = 12 // more would leave the first cache
+	if colours > mostColours {
+		return nil
+	}
+	all := make(menus, 1<<colours)
+	for set := 1; set < len(all); set++ {
+		others := all[set&(set-1)]
+		all[set] = menu(others.size()+1)<<60 | others<<8>>4 | menu(bits.TrailingZeros(uint(set)))
+	}
+	return all
+}
+
+func (m menu) size() int        { return int(m >> 60) }
+func (m menu) nth(n int) uint64 { return 1 << (m >> (4 * n & 63) & 15) }
