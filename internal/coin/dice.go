@@ -11,8 +11,8 @@ type Dice struct {
 }
 
 const (
-	// MostSides is the largest bound.
-	MostSides = 1 << 16
+	// mostSides is the largest bound that 16 bits serve.
+	mostSides = 1 << 16
 	mostFaces = 512
 )
 
@@ -30,14 +30,17 @@ func (d *Dice) Peek(sides int) (number int, sure bool) {
 // Accept uses up the number that Peek was sure of.
 func (d *Dice) Accept() { d.next++ }
 
-// Roll is uniform on 0..sides-1, for sides from 1 to MostSides.
+// Roll is uniform on 0..sides-1, for sides > 0.
 func (d *Dice) Roll(sides int) int {
+	if sides > mostSides {
+		return d.rng.IntN(sides)
+	}
 	for {
 		if d.next == mostFaces-1 {
 			d.refill()
 		}
 		product := int(d.faces[d.next&(mostFaces-1)]) * sides
-		if d.next++; product&0xffff >= sides || product&0xffff >= MostSides%sides {
+		if d.next++; product&0xffff >= sides || product&0xffff >= mostSides%sides {
 			return product >> 16
 		}
 	}

@@ -15,10 +15,10 @@ func TestXoshiroIsTheReference(t *testing.T) {
 
 // Each face is rolled once. One that is refused leads on to the next.
 func TestDiceGiveEachNumberAsManyFaces(t *testing.T) {
-	for _, sides := range []int{1, 3, 9, 1000, 40_000, MostSides} {
+	for _, sides := range []int{1, 3, 9, 1000, 40_000, mostSides} {
 		var d Dice
 		counts := make([]int, sides)
-		for face := range MostSides {
+		for face := range mostSides {
 			d.next, d.faces[0], d.faces[1] = 0, uint16(face), 0xffff
 			peeked, sure := d.Peek(sides)
 			number := d.Roll(sides)
@@ -29,7 +29,7 @@ func TestDiceGiveEachNumberAsManyFaces(t *testing.T) {
 				t.Fatalf("of %d sides, face %d looks like %d and rolls %d", sides, face, peeked, number)
 			}
 		}
-		if slices.Min(counts) != MostSides/sides || slices.Max(counts) != MostSides/sides {
+		if slices.Min(counts) != mostSides/sides || slices.Max(counts) != mostSides/sides {
 			t.Errorf("of %d sides, a number has from %d to %d faces", sides, slices.Min(counts), slices.Max(counts))
 		}
 	}
@@ -46,7 +46,7 @@ func TestDiceUseEveryFaceOnce(t *testing.T) {
 			}
 			rng.Fill(words)
 			for i := range 4 * len(words) {
-				if got, want := d.Roll(MostSides), int(uint16(words[i/4]>>(i%4*16))); got != want {
+				if got, want := d.Roll(mostSides), int(uint16(words[i/4]>>(i%4*16))); got != want {
 					t.Fatalf("face %d is %d, want %d", i, got, want)
 				}
 			}

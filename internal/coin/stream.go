@@ -45,6 +45,9 @@ func NewStream(seed uint64) *Stream {
 	return &stream
 }
 
+// Fork returns a stream that is independent of the rest of this one.
+func (s *Stream) Fork() Stream { return Seed{s.Uint64(), s.Uint64()}.Child(0).Stream() }
+
 // Fill makes every word uniform. Many come from Blackman and Vigna's xoshiro256++, started from the stream:
 // it needs no multiplication, and its state stays in registers.
 func (s *Stream) Fill(words []uint64) {

@@ -22,6 +22,7 @@ type Encoding struct {
 
 	lits   []cnf.Lit
 	starts []int32
+	shown  []shownVar
 }
 
 // Values is, for each value of a variable, the literal that says that it has that value.
@@ -68,11 +69,12 @@ func newEncoder(p *csp.Problem, shown cnf.Role, m *meter.Meter) *encoder {
 		Encoding: Encoding{starts: []int32{0}}, Formula: cnf.NewFormula(), problem: p, meter: m,
 		weights: map[*csp.Domain]scaledWeights{},
 	}
-	for v := range int32(p.NumVars()) {
+	for v, plane := int32(0), int32(0); int(v) < p.NumVars(); v, plane = v+1, plane+int32(p.Domain(v).Bits()) {
 		if p.Role(v) == csp.Hidden {
 			e.variable(p.Domain(v), cnf.Hidden)
 		} else {
 			e.variable(p.Domain(v), shown)
+			e.shown = append(e.shown, shownVar{v, plane})
 		}
 	}
 	return e

@@ -75,10 +75,8 @@ type Compiled struct {
 
 // result is a circuit, and what leads back from it to the problem.
 type result struct {
-	// inBits, if not nil, is the problem that was compiled in place of the one given.
-	inBits   *csp.Problem
-	numVars  int // of the formula
-	encoding *encode.Encoding
+	numVars  int              // of the formula
+	encoding *encode.Encoding // of the problem, or of its bits, which have the same planes
 	log      *preprocess.Log
 	circuit  *circuit.Circuit
 	count    *big.Rat
@@ -156,7 +154,7 @@ func entrants(p *csp.Problem, options Options, m *meter.Meter) (all []entrant) {
 func newResult(f *cnf.Formula, encoding *encode.Encoding, log *preprocess.Log, c *circuit.Circuit, m *meter.Meter) *result {
 	total := c.Count()
 	total.Mul(total, circuit.Product(f.Factors, m))
-	return &result{nil, f.NumVars(), encoding, log, c, new(big.Rat).SetFrac(total, circuit.Product(encoding.Denominators, m))}
+	return &result{f.NumVars(), encoding, log, c, new(big.Rat).SetFrac(total, circuit.Product(encoding.Denominators, m))}
 }
 
 func (o Options) cacheBytes() int64 {

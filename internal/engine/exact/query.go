@@ -1,14 +1,12 @@
 package exact
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/circuit"
-	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
@@ -52,9 +50,7 @@ func (c *Compiled) Marginals(ctx context.Context) (_ [][]float64, err error) {
 
 // NewWorker returns a worker whose samples have exactly the problem's law. It sets hidden variables to their first value.
 func (c *Compiled) NewWorker() engine.Worker {
-	w := &worker{Compiled: c, walker: c.circuit.NewWalker(), words: make([]uint64, c.numVars), decoded: cmp.Or(c.inBits, c.problem)}
-	w.view.Layout = block.LayoutOf(w.decoded)
-	return w
+	return &worker{Compiled: c, walker: c.circuit.NewWalker(), words: make([]uint64, c.numVars)}
 }
 
 // Price is that of a walk with a fixed seed, and of decoding it.
@@ -72,9 +68,6 @@ type worker struct {
 	*Compiled
 	walker *circuit.Walker
 	words  []uint64 // by variable of the formula
-	// view is a block's planes as those of the problem that was encoded.
-	decoded *csp.Problem
-	view    block.Block
 }
 
 // Fill always draws every lane, so that none depends on which others are wanted.
@@ -89,14 +82,6 @@ func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err 
 	w.walker.Walk(w.words, &rng, meter.New(ctx, 0, 0))
 	w.log.Restore(w.words, &rng)
 	w.encoding.Linear.Restore(w.words)
-	clear(b.Planes)
-	w.view.Planes = b.Planes
-	for v := range int32(w.decoded.NumVars()) {
-		if w.decoded.Role(v) != csp.Hidden {
-			for value, lit := range w.encoding.Values(v)[1:] {
-				w.view.SetLanes(v, cnf.Lanes(w.words, lit), int32(value+1))
-			}
-		}
-	}
+	w.encoding.Decode(b.Planes, w.words)
 	return nil
 }

@@ -52,9 +52,7 @@ func inBits(p *csp.Problem, options Options) []entrant {
 			abort.With(direct.ErrTooWide)
 		}
 		options.Progress, options.news = news.setFraction, nil
-		found := race(entrants(s.to, options, m), options, m)
-		found.inBits = s.to
-		return found
+		return race(entrants(s.to, options, m), options, m)
 	}}}
 }
 

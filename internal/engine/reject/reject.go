@@ -55,35 +55,23 @@ type worker struct {
 	drawn  *block.Block
 }
 
-// Fill moves trials that pass into lanes that are still open. Which go where depends only on which pass, so the lanes are
-// independent, and it does not depend on which are wanted. The lowest are filled first, so a few samples cost only their own trials.
+// Fill moves the trials that pass into the lanes in turn. So the lanes are independent, none depends on which are wanted,
+// and a few samples cost only their own trials.
 func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err error) {
 	defer abort.Recover(&err)
-	for round, open := uint64(0), ^uint64(0); open&b.Wanted != 0; round++ {
+	for round, filled := uint64(0), 0; filled < bits.Len64(b.Wanted); round++ {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		const spare = 1.25
-		w.drawn.Wanted = ^uint64(0) >> (block.Lanes - int(min(math.Ceil(spare*float64(bits.OnesCount64(open))/w.acceptance), block.Lanes)))
+		w.drawn.Wanted = ^uint64(0) >> (block.Lanes - int(min(math.Ceil(spare*float64(block.Lanes-filled)/w.acceptance), block.Lanes)))
 		passed, err := w.trials.Draw(ctx, w.drawn, seed.Child(round))
 		if err != nil {
 			return err
 		}
-		for passed &= w.drawn.Wanted; passed != 0 && open&b.Wanted != 0; {
-			turn := bits.TrailingZeros64(open) - bits.TrailingZeros64(passed)
-			moved := bits.RotateLeft64(passed, turn) & open
-			if moved&b.Wanted != 0 {
-				move(b.Planes, w.drawn.Planes, turn, moved)
-			}
-			open, passed = open&^moved, passed&^bits.RotateLeft64(moved, -turn)
-		}
+		passed &= w.drawn.Wanted
+		move(b.Planes, w.drawn.Planes, passed, filled)
+		filled += bits.OnesCount64(passed)
 	}
 	return nil
-}
-
-func move(to, from []uint64, turn int, lanes uint64) {
-	from = from[:len(to)]
-	for plane := range to {
-		to[plane] ^= (to[plane] ^ bits.RotateLeft64(from[plane], turn)) & lanes
-	}
 }

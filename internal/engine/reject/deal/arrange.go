@@ -27,6 +27,7 @@ type urnHand struct {
 	// A first colour is the first whose threshold is above a random number with this many digits.
 	digits     int
 	thresholds []uint64
+	random     []uint64   // by position: one of those digits
 	masks      [][]uint64 // by colour, then position: the lanes that have it at first
 	counters   [][block.Lanes]uint64
 
@@ -57,6 +58,7 @@ func newUrnHand(u *urn) *urnHand {
 		return h
 	}
 	h.setThresholds(u.numbers.shares())
+	h.random = make([]uint64, n)
 	for range colours - 1 {
 		h.masks = append(h.masks, make([]uint64, n))
 	}
@@ -84,10 +86,13 @@ func (h *urnHand) setThresholds(shares []float64) {
 }
 
 func (h *urnHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, steps int) {
-	if h.deck != nil {
+	switch {
+	case h.deck != nil:
 		steps = h.shuffle(rng, alive)
-	} else {
-		steps = h.drawApart(rng) + h.recolour(rng, alive)
+	case len(h.wanted) == 2:
+		steps = h.drawApart(rng) + h.recolourTwo(rng, alive)
+	default:
+		steps = h.drawApart(rng) + h.count() + h.recolour(rng, alive)
 	}
 	if h.flips != nil {
 		h.copyPlain(b)
@@ -144,19 +149,21 @@ func (h *urnHand) shuffle(rng *coin.Stream, alive uint64) (steps int) {
 	return bits.OnesCount64(alive) * (5 + len(h.deck)*(4+h.width)/3)
 }
 
-// drawApart draws each position's colour on its own, and counts all colours but the first in each lane.
+// drawApart draws each position's colour on its own.
 func (h *urnHand) drawApart(rng *coin.Stream) (steps int) {
 	n := len(h.vars)
 	if len(h.thresholds) == 1<<h.digits && h.evenly() {
-		for i := range h.colours {
-			h.colours[i] = rng.Uint64()
-		}
+		rng.Fill(h.colours)
 		h.findMasks()
-	} else {
-		h.drawByThresholds(rng)
-		steps += n * h.digits * len(h.masks) / 2
+		return n * h.digits / 3
 	}
-	size := lanes.Digits(n)
+	h.drawByThresholds(rng)
+	return n * h.digits * (1 + len(h.masks)) / 3
+}
+
+// count counts all colours but the first in each lane.
+func (h *urnHand) count() (steps int) {
+	size := lanes.Digits(len(h.vars))
 	clear(h.counters)
 	for i, masks := range h.masks {
 		lanes.Count(h.counters[i/(block.Lanes/size)][i%(block.Lanes/size)*size:][:size], masks)
@@ -164,7 +171,7 @@ func (h *urnHand) drawApart(rng *coin.Stream) (steps int) {
 	for i := range h.counters {
 		block.Transpose(&h.counters[i])
 	}
-	return steps + n*(h.digits+2*len(h.masks))/2 + len(h.counters)*block.TransposeSteps
+	return len(h.vars)*len(h.masks) + len(h.counters)*block.TransposeSteps
 }
 
 // evenly says that each random number is a colour of its own.
@@ -178,14 +185,15 @@ func (h *urnHand) evenly() bool {
 }
 
 func (h *urnHand) findMasks() {
-	if h.width == 1 {
-		copy(h.masks[0], h.colours)
+	if h.width == 1 { // the colours are their own masks
 		return
 	}
 	if h.width == 2 {
-		for position := range h.vars {
-			low, high := h.colours[2*position], h.colours[2*position+1]
-			h.masks[0][position], h.masks[1][position], h.masks[2][position] = low&^high, high&^low, low&high
+		colours, ones := h.colours, h.masks[0]
+		twos, threes := h.masks[1][:len(ones)], h.masks[2][:len(ones)]
+		for position := range ones {
+			low, high := colours[2*position], colours[2*position+1]
+			ones[position], twos[position], threes[position] = low&^high, high&^low, low&high
 		}
 		return
 	}
@@ -200,25 +208,50 @@ func (h *urnHand) findMasks() {
 	}
 }
 
+// drawByThresholds compares a random number for each position with the thresholds, a digit at a time from the lowest.
+// Each loop is over all positions.
 func (h *urnHand) drawByThresholds(rng *coin.Stream) {
-	var room [block.Lanes]uint64
-	random := room[:h.digits+1] // the top digit is 0, so that a threshold may be past every number
-	for position := range h.vars {
-		for digit := range h.digits {
-			random[digit] = rng.Uint64()
+	for digit := range h.digits {
+		rng.Fill(h.random)
+		for i, reached := range h.masks {
+			compareDigit(reached, h.random, h.thresholds[i], digit, h.digits)
 		}
-		planes, later := h.colours[position*h.width:][:h.width], uint64(0)
-		clear(planes)
-		for i, masks := range slices.Backward(h.masks) {
-			reached := ^uint64(0)
-			for digit, word := range random {
-				needed := -(h.thresholds[i] >> (digit & 63) & 1)
-				reached = reached&word | (reached|word)&^needed
+	}
+	clear(h.colours)
+	for i, masks := range h.masks {
+		if i+1 < len(h.masks) {
+			for position, later := range h.masks[i+1][:len(masks)] {
+				masks[position] &^= later
 			}
-			masks[position], later = reached&^later, reached
-			for bit := range planes {
-				planes[bit] |= masks[position] & -uint64((i+1)>>(bit&31)&1)
+		}
+		for rest := uint(i + 1); rest != 0; rest &= rest - 1 {
+			colours, width := h.colours[bits.TrailingZeros(rest):], h.width
+			for position, mask := range masks {
+				colours[position*width] |= mask
 			}
+		}
+	}
+}
+
+// compareDigit brings the lanes that have reached a threshold up to date with one more digit of their numbers.
+func compareDigit(reached, words []uint64, threshold uint64, digit, digits int) {
+	reached = reached[:len(words)]
+	switch needed := threshold>>digit&1 == 1; {
+	case threshold>>digits != 0:
+		clear(reached)
+	case digit == 0 && needed:
+		copy(reached, words)
+	case digit == 0:
+		for position := range reached {
+			reached[position] = ^uint64(0)
+		}
+	case needed:
+		for position, word := range words {
+			reached[position] &= word
+		}
+	default:
+		for position, word := range words {
+			reached[position] |= word
 		}
 	}
 }

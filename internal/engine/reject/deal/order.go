@@ -126,11 +126,13 @@ func (o *order) newHand() hand { return &orderHand{order: o} }
 type orderHand struct {
 	*order
 	line, longer []uint16
+	sheet        sheet
 	work         int
 }
 
 func (h *orderHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64, int) {
 	h.work = 0
+	h.sheet.layOut(&b.Layout, h.vars)
 	for lane := range block.EachLane(alive) {
 		h.line = h.line[:0]
 		for at, repeats := 0, 0; at+1 < len(h.turns); at++ {
@@ -139,10 +141,10 @@ func (h *orderHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64
 			repeats += h.turns[at].number - s.runs - s.parting
 		}
 		for i, position := range h.path {
-			b.Set(h.vars[position], lane, h.faces[position].values[h.line[i]][0].value)
+			h.sheet.set(int(position), lane, h.faces[position].values[h.line[i]][0].value)
 		}
 	}
-	return alive, h.work
+	return alive, h.work + h.sheet.flush(b, alive)
 }
 
 func (h *orderHand) pick(at, repeats int, rng *coin.Stream) (picked step) {

@@ -2,6 +2,7 @@ package deal
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/evenly/evenly/internal/block"
@@ -82,39 +83,64 @@ func newPermutation(p *csp.Problem, vars []int32, rule *kinds.Cardinality, m *me
 
 func (g *permutation) LogMass() float64 { return g.logMass }
 
-func (g *permutation) newHand() hand { return &permutationHand{g, make([]int32, g.colours)} }
+func (g *permutation) newHand() hand {
+	return &permutationHand{permutation: g, deck: make([]int32, g.colours)}
+}
 
 type permutationHand struct {
 	*permutation
-	deck []int32
+	deck  []int32
+	dice  coin.Dice
+	sheet sheet
 }
 
 func (h *permutationHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, steps int) {
 	for i := range h.deck {
 		h.deck[i] = int32(i)
 	}
+	h.sheet.layOut(&b.Layout, h.vars)
+	h.dice.Start(rng.Fork(), len(h.vars)*bits.OnesCount64(alive)/4)
 	for lane := range block.EachLane(alive) {
 		dealt := h.shuffle(rng)
-		if steps += 4 + 2*dealt; dealt < len(h.vars) {
+		if steps += 3 + dealt; dealt < len(h.vars) {
 			alive &^= 1 << lane
 			continue
 		}
-		steps += h.write(b, lane, h.deck)
+		steps += h.write(&h.sheet, lane, h.deck)
 	}
-	return alive, steps + len(h.deck)/4
+	return alive, steps + len(h.deck)/4 + h.sheet.flush(b, alive)
 }
 
 // shuffle deals to the positions in turn, and returns how many kept the trial. The deck may start in any order.
 func (h *permutationHand) shuffle(rng *coin.Stream) int {
-	deck := h.deck
-	for position, s := range h.seats {
-		other := position + rng.IntN(len(deck)-position)
-		deck[position], deck[other] = deck[other], deck[position]
-		if !s.keeps(deck[position], rng) {
+	for position := 0; ; position++ {
+		var dealt bool
+		if position, dealt = h.dealWhileSure(position); position == len(h.seats) {
+			return position
+		} else if !dealt {
+			other := position + h.dice.Roll(len(h.deck)-position)
+			h.deck[position], h.deck[other] = h.deck[other], h.deck[position]
+		}
+		if !h.seats[position].keeps(h.deck[position], rng) {
 			return position
 		}
 	}
-	return len(h.seats)
+}
+
+// dealWhileSure makes no call, and so keeps all in registers. It stops at a position that needs a roll, or else a coin.
+func (h *permutationHand) dealWhileSure(position int) (_ int, dealt bool) {
+	for deck, seats := h.deck, h.seats; position < len(seats); position++ {
+		further, sure := h.dice.Peek(len(deck) - position)
+		if !sure {
+			return position, false
+		}
+		h.dice.Accept()
+		colour := deck[position+further]
+		if deck[position], deck[position+further] = colour, deck[position]; seats[position].keep[colour] < 1 {
+			return position, true
+		}
+	}
+	return position, false
 }
 
 func (s *seat) keeps(colour int32, rng *coin.Stream) bool {
@@ -123,9 +149,9 @@ func (s *seat) keeps(colour int32, rng *coin.Stream) bool {
 }
 
 // write sets one lane from the positions' colours.
-func (g *permutation) write(b *block.Block, lane int, colours []int32) (steps int) {
-	for position, v := range g.vars {
-		b.Set(v, lane, g.seats[position].values[colours[position]])
+func (g *permutation) write(s *sheet, lane int, colours []int32) (steps int) {
+	for position, seat := range g.seats {
+		s.set(position, lane, seat.values[colours[position]])
 	}
-	return len(g.vars) * (1 + len(b.PlanesOf(g.vars[0]))/2)
+	return len(g.vars)
 }

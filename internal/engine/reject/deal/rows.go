@@ -162,27 +162,44 @@ func (c cell) covers(other cell) bool {
 func (g *rows) LogMass() float64 { return g.logMass }
 
 func (g *rows) newHand() hand {
-	return &rowsHand{rows: g, labels: make([]int32, g.cells), colours: make([]int32, g.cells)}
+	widest := len(g.bound) - 1
+	return &rowsHand{
+		rows: g, labels: make([]int32, g.cells), colours: make([]int32, g.cells), sheets: make([]sheet, len(g.rows)),
+		takers: make([]taker, widest+1), points: make([]uint64, 256),
+	}
 }
 
 type rowsHand struct {
 	*rows
 	labels, colours []int32 // by cell
 	open, waiting   []uint64
-	ways, takers    []int32
+	ways            []int32
+	takers          []taker
+	sheets          []sheet // by row
+	points, unused  []uint64
 	steps           int
 }
 
+// taker is a position that is open to the colour in turn, with the chances of itself and the earlier ones, up to a factor.
+type taker struct {
+	position int32
+	upTo     float64
+}
+
 func (h *rowsHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64, int) {
-	h.steps = 0
+	h.steps, h.unused = 0, nil
 	for lane := range block.EachLane(alive) {
 		if slices.ContainsFunc(h.rows.rows, func(r *row) bool { return !h.begin(r, rng) || !h.deal(r, rng) }) {
 			alive &^= 1 << lane
 			continue
 		}
-		for _, r := range h.rows.rows {
-			h.steps += r.write(b, lane, h.colours[r.first:])
+		for i, r := range h.rows.rows {
+			h.sheets[i].layOut(&b.Layout, r.vars)
+			h.steps += r.write(&h.sheets[i], lane, h.colours[r.first:])
 		}
+	}
+	for i := range h.sheets {
+		h.steps += h.sheets[i].flush(b, alive)
 	}
 	return alive, h.steps
 }
@@ -191,56 +208,76 @@ func (h *rowsHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64,
 func (h *rowsHand) begin(r *row, rng *coin.Stream) (kept bool) {
 	h.open, h.ways = append(h.open[:0], r.open...), append(h.ways[:0], r.ways...)
 	h.waiting = append(h.waiting[:0], make([]uint64, r.words)...)
-	for position := range r.colours {
-		h.waiting[position>>6] |= 1 << (position & 63)
+	for word := range h.waiting {
+		h.waiting[word] = ^uint64(0) // open has no position past the last
 	}
 	keep := 1.0
 	for position, foes := range r.foes {
-		for _, foe := range foes {
-			if place := r.places[h.labels[foe]]; place >= 0 {
-				word := &h.open[int(place)*r.words+position>>6]
-				h.ways[position] -= int32(*word >> (position & 63) & 1)
-				*word &^= 1 << (position & 63)
-			}
-		}
+		h.ways[position] -= closeTo(h.open[position>>6:], r.words, uint64(1)<<(position&63), foes, h.labels, r.places)
 		keep, h.steps = keep*h.bound[h.ways[position]]*h.inverse[r.most[position]], h.steps+1+len(foes)
 	}
 	return keep >= 1 || rng.Flip(keep)
 }
 
+// closeTo takes a position out of the sets of its foes' colours, and counts those that had it.
+func closeTo(open []uint64, stride int, position uint64, foes, labels, places []int32) (closed int32) {
+	for _, foe := range foes {
+		if place := places[labels[foe]]; place >= 0 {
+			word := &open[int(place)*stride]
+			had := *word & position
+			*word, closed = *word^had, closed+int32(-had>>63)
+		}
+	}
+	return closed
+}
+
 // deal gives out the row's colours.
 func (h *rowsHand) deal(r *row, rng *coin.Stream) (kept bool) {
 	for colour := range int32(r.colours) {
-		takers, scale, forced := h.takers[:0], 1.0, int32(-1)
-		for word, waiting := range h.waiting {
-			for rest := waiting & h.open[int(colour)*r.words+word]; rest != 0; rest &= rest - 1 {
-				position := int32(word<<6 + bits.TrailingZeros64(rest))
-				scale, takers = scale*h.shrink[h.ways[position]], append(takers, position)
-				if h.ways[position]--; h.ways[position] > 0 {
-					continue
-				} else if forced >= 0 {
-					return false
-				}
-				forced = position
-			}
+		if len(h.unused) == 0 {
+			rng.Fill(h.points)
+			h.unused = h.points
 		}
-		h.takers, h.steps = takers, h.steps+6+len(takers)
-		point, taker := rng.Float64()/scale, forced
-		if forced >= 0 {
-			point--
-		}
-		for i := 0; forced < 0 && i < len(takers) && point >= 0; i++ {
-			taker, point = takers[i], point-h.inverse[h.ways[takers[i]]]
-		}
-		if point >= 0 {
+		taker := h.giveOut(h.open[int(colour)*r.words:], float64(int64(h.unused[0]>>11))*0x1p-53)
+		if h.unused = h.unused[1:]; taker < 0 {
 			return false
 		}
 		if h.waiting[taker>>6] &^= 1 << (taker & 63); int(taker) < len(r.vars) {
-			if !r.seats[taker].keeps(colour, rng) {
+			if seat := r.seats[taker]; seat.keep[colour] < 1 && !seat.keeps(colour, rng) {
 				return false
 			}
 			h.colours[r.first+int(taker)], h.labels[r.first+int(taker)] = colour, r.labels[colour]
 		}
 	}
 	return true
+}
+
+// giveOut picks, by a uniform point, one of the waiting positions that are open to a colour, or returns -1 for a trial that is lost.
+// Which it is cannot be foreseen, so nothing branches on it.
+func (h *rowsHand) giveOut(open []uint64, point float64) int32 {
+	takers, count, scale, upTo := h.takers, 0, 1.0, 0.0
+	var forced, lastForced int32 // those that no later colour is open to
+	for word, waiting := range h.waiting {
+		for rest := waiting & open[word]; rest != 0; rest &= rest - 1 {
+			position := int32(word<<6 + bits.TrailingZeros64(rest))
+			ways := h.ways[position] - 1
+			h.ways[position], scale, upTo = ways, scale*h.shrink[ways+1], upTo+h.inverse[ways]
+			takers[count], count = taker{position, upTo}, count+1
+			none := (ways - 1) >> 31
+			forced, lastForced = forced-none, lastForced|position&none
+		}
+	}
+	h.steps += 4 + count
+	if point /= scale; forced > 0 {
+		if forced > 1 || point >= 1 {
+			return -1
+		}
+		return lastForced
+	}
+	passed := 0
+	for i := range takers[:count] {
+		passed += int((math.Float64bits(takers[i].upTo) - 1 - math.Float64bits(point)) >> 63) // 1 if upTo <= point
+	}
+	takers[count].position = -1
+	return takers[passed].position
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/encode"
@@ -211,16 +210,4 @@ func (f *formula) asProblem(r *residual, m *meter.Meter) *csp.Problem {
 		p.AddClause(renamed)
 	}
 	return p
-}
-
-// decode gives the problem's variables their values, from a word for each variable of the formula as it was encoded.
-func (f *formula) decode(words []uint64, b *block.Block) {
-	clear(b.Planes)
-	for v := range int32(f.problem.NumVars()) {
-		if f.problem.Role(v) != csp.Hidden {
-			for value, lit := range f.encoding.Values(v)[1:] {
-				b.SetLanes(v, cnf.Lanes(words, lit), int32(value+1))
-			}
-		}
-	}
 }

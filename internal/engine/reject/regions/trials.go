@@ -118,7 +118,7 @@ func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (pass
 	}
 	t.log.Restore(t.words, &rng)
 	t.encoding.Linear.Restore(t.words)
-	t.decode(t.words, b)
+	t.encoding.Decode(b.Planes, t.words)
 	t.steps += t.meter.Spent()
 	return passed, nil
 }

@@ -25,6 +25,8 @@ type bank struct {
 type page struct {
 	planes []int32 // by bit of a row; those that no chunk reads are 0
 	chunks []chunk
+	// bytes says that chunk i is byte i, or the start of it for the last. A table then has cells for all eight bytes' values.
+	bytes bool
 }
 
 // chunk is some whole variables that are looked up together.
@@ -157,6 +159,15 @@ func (k *bank) cut(layout block.Layout) (cells int) {
 			g.planes = append(g.planes, first)
 		}
 	}
+	for i := range k.pages {
+		g := &k.pages[i]
+		last := len(g.chunks) - 1
+		g.bytes = chunkBits == 8 && last >= 3 && g.chunks[last].mask <= 0xff && (last == 7 && g.chunks[last].mask == 0xff || i == len(k.pages)-1) &&
+			!slices.ContainsFunc(g.chunks[:last], func(c chunk) bool { return c.mask != 0xff })
+		if g.bytes {
+			cells = max(cells, int(g.chunks[0].offset)+8<<8)
+		}
+	}
 	return cells
 }
 
@@ -187,6 +198,7 @@ func (t *Tester) passBank(k *bank, b *block.Block, alive uint64) uint64 {
 		for bit, plane := range g.planes {
 			t.rows[i][bit&63] = b.Planes[plane]
 		}
+		clear(t.rows[i][len(g.planes):])
 		block.Transpose(&t.rows[i])
 	}
 	t.Steps += int64(len(k.pages) * (block.TransposeSteps + 16))
@@ -194,12 +206,23 @@ func (t *Tester) passBank(k *bank, b *block.Block, alive uint64) uint64 {
 	for i := 0; i < len(k.words) && alive != 0; i++ {
 		w := &k.words[i]
 		t.addUp(k, w, alive, &sums)
-		for lane := range block.EachLane(alive) {
-			wrong := w.wrong(sums[lane&63])
-			alive &^= (wrong | -wrong) >> 63 << (lane & 63)
-		}
+		alive = w.right(&sums, alive)
 	}
 	return alive
+}
+
+// right is the lanes, of those given, in which all sums are within bounds.
+//
+//go:noinline
+func (w *word) right(sums *[block.Lanes]uint64, alive uint64) (right uint64) {
+	for ; alive != 0; alive &= alive - 1 {
+		lane := alive & -alive
+		if w.wrong(sums[bits.TrailingZeros64(alive)&63]) != 0 {
+			lane = 0
+		}
+		right |= lane
+	}
+	return right
 }
 
 // wrong has the guards of the sums that are out of bounds.
@@ -210,26 +233,32 @@ func (t *Tester) addUp(k *bank, w *word, alive uint64, sums *[block.Lanes]uint64
 	for i := range k.pages {
 		chunks, rows := k.pages[i].chunks, &t.rows[i]
 		t.Steps += int64(bits.OnesCount64(alive) * (2 + len(chunks)) / 4)
-		if len(chunks) == 8 && chunks[7].shift == 56 && chunks[7].offset-chunks[0].offset == 7<<8 && chunks[7].mask == 0xff {
+		if k.pages[i].bytes {
 			addBytes((*[8 << 8]uint64)(w.table[chunks[0].offset:]), rows, alive, sums)
 			continue
 		}
 		for j := range chunks {
-			c := &chunks[j]
-			table, shift, mask := w.table[c.offset:], c.shift&63, uint64(c.mask)
-			for lane := range block.EachLane(alive) {
-				sums[lane&63] += table[rows[lane&63]>>shift&mask]
-			}
+			addChunk(w.table[chunks[j].offset:], &chunks[j], rows, alive, sums)
 		}
 	}
 }
 
-// addBytes is for a page whose chunks are its eight bytes.
+// addChunk is apart so that its loop has the registers to itself.
+//
+//go:noinline
+func addChunk(table []uint64, c *chunk, rows *[block.Lanes]uint64, alive uint64, sums *[block.Lanes]uint64) {
+	shift, mask := c.shift&63, uint64(c.mask)
+	for lane := range block.EachLane(alive) {
+		sums[lane&63] += table[rows[lane&63]>>shift&mask]
+	}
+}
+
+// addBytes is for a page whose chunks are its bytes.
 func addBytes(table *[8 << 8]uint64, rows *[block.Lanes]uint64, alive uint64, sums *[block.Lanes]uint64) {
 	for lane := range block.EachLane(alive) {
 		row := rows[lane&63]
-		sums[lane&63] += table[row&0xff] + table[1<<8|row>>8&0xff] + table[2<<8|row>>16&0xff] + table[3<<8|row>>24&0xff] +
-			table[4<<8|row>>32&0xff] + table[5<<8|row>>40&0xff] + table[6<<8|row>>48&0xff] + table[7<<8|row>>56]
+		sums[lane&63] += table[row&0xff] + table[1<<8+row>>8&0xff] + table[2<<8+row>>16&0xff] + table[3<<8+row>>24&0xff] +
+			table[4<<8+row>>32&0xff] + table[5<<8+row>>40&0xff] + table[6<<8+row>>48&0xff] + table[7<<8+row>>56]
 	}
 }
 

@@ -124,6 +124,7 @@ func (ran paths) noteTrials(trials *Trials) {
 	for _, r := range trials.runners {
 		if r != nil && r.completer != nil {
 			ran.note("propagation refutes", r.completer.refuted > 0)
+			ran.note("a habit has a wide clause", slices.ContainsFunc(r.completer.habit.inferences, func(in inference) bool { return in.out != in.before }))
 			ran.note("a guess passes", r.completer.guessed > 0)
 			ran.note("the solver passes", r.completer.solved > 0)
 			ran.note("the solver refutes", r.completer.asked > r.completer.solved)

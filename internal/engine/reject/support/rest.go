@@ -67,12 +67,15 @@ type completer struct {
 	first, end int
 	phase      []cnf.Lit   // by open variable: the guess
 	solver     *sat.Solver // made when first needed
+	habit      habit
+	learning   bool // the habit is to hear of each inference
 	// For tests: the lanes that each way has decided.
 	refuted, guessed, asked, solved int
 }
 
 func (r *rest) newCompleter(words []uint64, m *meter.Meter) *completer {
 	c := &completer{rest: r, meter: m, words: words, dirty: make([]uint64, (r.clauses.Len()+63)/64)}
+	c.habit.scratch = cnf.Lit(len(r.holders))
 	for _, v := range r.open {
 		c.phase = append(c.phase, csp.Neg(v))
 	}
@@ -89,7 +92,12 @@ func (c *completer) complete(lanes uint64) uint64 {
 		c.dirty[clause>>6] |= 1 << (clause & 63)
 	}
 	c.first, c.end = 0, len(c.dirty)
+	c.meter.Spend(c.habit.follow(c.words))
+	start := c.meter.Spent()
+	c.learning = c.habit.learning()
 	possible := c.propagate(lanes)
+	c.learning = false
+	c.habit.watch(int(c.meter.Spent() - start))
 	passed := possible
 	for _, lit := range c.phase {
 		if unset := passed &^ (c.words[lit] | c.words[lit.Not()]); unset != 0 {
@@ -149,7 +157,9 @@ func (c *completer) visit(clause []cnf.Lit, lanes uint64) uint64 {
 	if units := lanes & one &^ two &^ holds; units != 0 {
 		for _, lit := range clause {
 			if forced := units &^ c.words[lit.Not()]; forced != 0 {
-				c.set(lit, forced)
+				if c.set(lit, forced); c.learning {
+					c.habit.learn(clause, lit)
+				}
 			}
 		}
 	}

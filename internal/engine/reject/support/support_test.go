@@ -113,9 +113,9 @@ func TestSearchEndsInBatches(t *testing.T) {
 	}
 }
 
-// TestSeedAlone draws each seed with new scratch, and with scratch whose solver and guesses have a history.
+// TestSeedAlone draws each seed with new scratch, and with scratch whose solver, guesses and habit have a history.
 func TestSeedAlone(t *testing.T) {
-	asked := 0
+	asked, inferences := 0, 0
 	for seed := range uint64(30) {
 		p := randomClauses(seed)
 		proposal, err := Find(p, meter.New(t.Context(), 0, 0), func(bool) {})
@@ -123,7 +123,7 @@ func TestSeedAlone(t *testing.T) {
 			continue
 		}
 		used, first, second := proposal.NewTrials(), block.New(block.LayoutOf(p)), block.New(block.LayoutOf(p))
-		for i := range uint64(20) {
+		for i := range uint64(45) {
 			got, _ := used.Draw(t.Context(), first, coin.NewSeed(i))
 			want, _ := proposal.NewTrials().Draw(t.Context(), second, coin.NewSeed(i))
 			differ := got ^ want
@@ -135,11 +135,11 @@ func TestSeedAlone(t *testing.T) {
 			}
 		}
 		if c := used.runners[0].completer; c != nil {
-			asked += c.asked
+			asked, inferences = asked+c.asked, inferences+len(c.habit.inferences)
 		}
 	}
-	if asked == 0 {
-		t.Error("the solver was never asked")
+	if asked == 0 || inferences == 0 {
+		t.Errorf("the solver was asked %d times, and the habits have %d inferences", asked, inferences)
 	}
 }
 

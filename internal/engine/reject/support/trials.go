@@ -9,7 +9,6 @@ import (
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/meter"
 )
 
@@ -155,13 +154,6 @@ func (t *Trials) write(b *block.Block) {
 		t.meter.Spend(len(row))
 	}
 	o.encoding.Linear.Restore(t.values)
-	t.meter.Spend(o.problem.NumVars() + len(o.printed))
-	clear(b.Planes)
-	for v := range int32(o.problem.NumVars()) {
-		if o.problem.Role(v) != csp.Hidden {
-			for value, lit := range o.encoding.Values(v)[1:] {
-				b.SetLanes(v, cnf.Lanes(t.values, lit), int32(value+1))
-			}
-		}
-	}
+	t.meter.Spend(o.problem.NumVars()/8 + len(o.printed))
+	o.encoding.Decode(b.Planes, t.values)
 }
