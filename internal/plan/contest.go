@@ -34,6 +34,9 @@ const (
 	longTurn, shortTurn = 1 << 33, 1 << 26
 	// surePart of a wait is about half a minute of search. The rest is only for one that, at its pace, would finish in it.
 	surePart = 3 << 29
+	// headStart is what the preferred engine has to itself where an exact answer is wanted. It would be waited for
+	// longer than that even if an estimate were ready, so the others lose little by starting late.
+	headStart = 1 << 28
 	// rivalDraws is how many samples of one engine are worth spending to see whether another is cheaper.
 	rivalDraws = 100
 )
@@ -104,6 +107,8 @@ func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
 		e := &entrant{offer: o, due: -(o.lead + o.leadPerLiteral*float64(g.Problem.NumLiterals())) / o.share}
 		if t.wantsExact() && !o.preferred && !o.relaxes {
 			e.due = 0
+		} else if t.wantsExact() && o.preferred && o.leastPerLiteral*c.literals < headStart {
+			e.due = -headStart / o.share
 		}
 		e.Job = unlimited.Start(func(m *meter.Meter) (err error) {
 			offer := p.offerTo(g, m, &e.News)
