@@ -43,6 +43,14 @@ func LayoutOf(p *csp.Problem) Layout {
 	return NewLayout(p.NumVars(), p.Domain)
 }
 
+// LayoutFor is the layout of some variables, in this order.
+func LayoutFor(variables *csp.Variables, columns []int32) Layout {
+	if variables.Plain() {
+		return Layout{variables: len(columns)}
+	}
+	return NewLayout(len(columns), func(i int32) *csp.Domain { return variables.Domain(columns[i]) })
+}
+
 // NumVars is the number of variables.
 func (l *Layout) NumVars() int { return l.variables }
 

@@ -53,10 +53,12 @@ func (n *Network) ExpectedFailures() (failures float64) {
 }
 
 // Link indexes p, which must not change afterwards. Each of its domains needs a value of positive weight.
-func Link(ctx context.Context, p *Problem) (*Network, error) {
+func Link(ctx context.Context, p *Problem) (*Network, error) { return link(ctx, p, 1) }
+
+func link(ctx context.Context, p *Problem, threads int) (*Network, error) {
 	n, err := LinkShapes(ctx, p)
 	if err == nil {
-		n.Uses = NewUses(p)
+		n.Uses = newUses(p, threads)
 	}
 	return n, err
 }
@@ -70,6 +72,9 @@ func LinkShapes(ctx context.Context, p *Problem) (_ *Network, err error) {
 	var key, previousKey []byte
 	var id int32
 	for c := range int32(p.NumConstraints()) {
+		if id == 0 && c > 0 && p.Plain() && p.RuleID(c) == p.RuleID(c-1) && p.ends[c+1]-p.ends[c] == p.ends[c]-p.ends[c-1] {
+			continue
+		}
 		key = p.shapeKey(key[:0], c, domainIDs)
 		if string(key) != string(previousKey) {
 			var known bool

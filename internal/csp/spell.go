@@ -15,12 +15,12 @@ func (p *Problem) Spelt() (*Problem, error) {
 }
 
 // LinkSpelt is Link of p spelt out. What is too crowded for any certificate stays whole, and so has no odds.
-func LinkSpelt(ctx context.Context, p *Problem) (*Network, error) {
+func LinkSpelt(ctx context.Context, p *Problem, threads int) (*Network, error) {
 	spelt, err := p.spell(func(rule *kinds.Cardinality) bool { return !rule.Crowded() })
 	if err != nil {
 		return nil, err
 	}
-	return Link(ctx, spelt)
+	return link(ctx, spelt, threads)
 }
 
 // SpeltLiterals bounds the literals of Spelt.

@@ -4,6 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/parallel"
+	"github.com/evenly/evenly/internal/prefetch"
 )
 
 // Use is a variable's occurrence in a constraint.
@@ -21,50 +23,118 @@ type Uses struct {
 	ends []int32
 }
 
-// NewUses indexes p. Putting each use straight in its place would miss the cache every time,
-// so the uses are first dealt into buckets of consecutive variables, and each bucket is then sorted on its own.
-func NewUses(p *Problem) Uses {
-	const bucketBits = 6
-	u := Uses{uses: hugepage.Make[Use](len(p.lits), len(p.lits)+vectorUses), ends: hugepage.Zeros[int32](p.NumVars() + 1)}
-	shift := min(max(bits.Len(uint(p.NumVars()))-bucketBits, 12), 16)
-	offsets, bucketEnds := u.deal(p, shift)
-	var dealt []Use
-	var start int32
-	for bucket, end := range bucketEnds {
-		dealt = append(dealt[:0], u.uses[start:end]...)
-		u.place(dealt, offsets[start:end], u.ends[bucket<<shift+1:min((bucket+1)<<shift+1, len(u.ends))], start)
-		start = end
-	}
-	return u
+// NewUses indexes p.
+func NewUses(p *Problem) Uses { return newUses(p, 1) }
+
+// dealer makes Uses. Putting each use straight in its place would miss the cache every time, so the uses are first dealt
+// into buckets of consecutive variables, and each bucket is then sorted on its own.
+// Constraints are dealt a slab at a time, so that a use and its variable's place in the bucket fit in one word.
+type dealer struct {
+	Uses
+	problem *Problem
+	shift   uint // a variable's bits that are its place
+	buckets int
+	// next has, for each slab, where its next use in each bucket goes.
+	next [][]int32
 }
 
-// deal fills the buckets, and gives each use's variable as an offset in its bucket.
-func (u *Uses) deal(p *Problem, shift int) (offsets []uint16, bucketEnds []int32) {
-	next, uses := make([]int32, p.NumVars()>>shift+1), u.uses
-	for _, lit := range p.lits {
-		next[lit.Var()>>(shift&31)]++
+const slabBits = 15
+
+func newUses(p *Problem, threads int) Uses {
+	const bucketBits, leastToShare = 8, 1 << 17
+	d := dealer{problem: p, shift: uint(min(max(bits.Len(uint(p.NumVars()))-bucketBits, 12), 31-slabBits))}
+	d.uses, d.ends = hugepage.Make[Use](len(p.lits), len(p.lits)+vectorUses), hugepage.Zeros[int32](p.NumVars()+1)
+	d.buckets, d.next = p.NumVars()>>d.shift+1, make([][]int32, (p.NumConstraints()+1<<slabBits-1)>>slabBits)
+	if len(p.lits) == 0 {
+		return d.Uses
+	} else if len(p.lits) < leastToShare {
+		threads = 1
 	}
-	countsToStarts(next, 0)
-	offsets = hugepage.Zeros[uint16](len(uses))
-	for c := range int32(p.NumConstraints()) {
-		for _, lit := range p.Scope(c) {
-			at := &next[lit.Var()>>(shift&31)]
-			uses[*at], offsets[*at] = Use(c<<1|lit.Sign()), uint16(lit.Var()&(1<<(shift&31)-1))
-			*at++
+	parallel.For(threads, len(d.next), func() func(int) { return d.count })
+	start := int32(0)
+	for bucket := range d.buckets {
+		for _, next := range d.next {
+			next[bucket], start = start, start+next[bucket]
 		}
 	}
-	return offsets, next
+	parallel.For(threads, len(d.next), func() func(int) { return d.deal })
+	parallel.For(threads, d.buckets, func() func(int) {
+		var dealt []Use
+		return func(bucket int) { dealt = d.place(bucket, dealt) }
+	})
+	return d.Uses
 }
 
-// place sorts a bucket by variable, and leaves in ends where each variable's uses end.
-func (u *Uses) place(dealt []Use, offsets []uint16, ends []int32, start int32) {
-	for _, offset := range offsets {
-		ends[offset]++
+// scopeEnds divides the literals of a slab's constraints.
+func (d *dealer) scopeEnds(slab int) []int32 {
+	return d.problem.ends[slab<<slabBits : min((slab+1)<<slabBits+1, len(d.problem.ends))]
+}
+
+func (d *dealer) count(slab int) {
+	ends, counts, shift := d.scopeEnds(slab), make([]int32, d.buckets), (d.shift+1)&31
+	for _, lit := range d.problem.lits[ends[0]:ends[len(ends)-1]] {
+		counts[uint32(lit)>>shift]++
+	}
+	d.next[slab] = counts
+}
+
+// deal writes a use as its constraint's place in the slab above the low bits of its literal.
+func (d *dealer) deal(slab int) {
+	// The processor cannot foresee so many streams of writes, so each is fetched a cache line ahead.
+	const fetchEvery, lineUses, fewBuckets = 1 << 11, 16, 16
+	ends, next := d.scopeEnds(slab), d.next[slab]
+	var ahead []int32
+	fetched := ends[0]
+	for c := 0; c+1 < len(ends); c++ {
+		if ends[c] >= fetched && d.buckets > fewBuckets {
+			fetched, ahead = ends[c]+fetchEvery, ahead[:0]
+			for _, at := range next {
+				ahead = append(ahead, min(at+lineUses, int32(len(d.uses)-1))<<1)
+			}
+			prefetch.Each(d.uses, ahead)
+		}
+		dealScope(d.uses, next, d.problem.lits[ends[c]:ends[c+1]], uint32(c), d.shift+1)
+	}
+}
+
+//go:noinline
+func dealScope(uses []Use, next []int32, scope []Lit, c uint32, shift uint) {
+	shift &= 31
+	for _, lit := range scope {
+		bucket := uint32(lit) >> shift
+		at := next[bucket]
+		uses[at], next[bucket] = Use(uint32(lit)+(c-bucket)<<shift), at+1
+	}
+}
+
+// place sorts a bucket by variable, and leaves in ends where each variable's uses end. It returns its scratch.
+func (d *dealer) place(bucket int, dealt []Use) []Use {
+	last, start := d.next[len(d.next)-1], int32(0)
+	if bucket > 0 {
+		start = last[bucket-1]
+	}
+	dealt = append(dealt[:0], d.uses[start:last[bucket]]...)
+	ends, mask := d.ends[bucket<<d.shift+1:min((bucket+1)<<d.shift+1, len(d.ends))], uint32(1)<<d.shift-1
+	for _, use := range dealt {
+		ends[uint32(use)>>1&mask]++
 	}
 	countsToStarts(ends, start)
-	for i, offset := range offsets {
-		u.uses[ends[offset]] = dealt[i]
-		ends[offset]++
+	from := start
+	for slab, next := range d.next {
+		placeSlab(d.uses, ends, dealt[from-start:next[bucket]-start], uint32(slab)<<slabBits, d.shift)
+		from = next[bucket]
+	}
+	return dealt
+}
+
+//go:noinline
+func placeSlab(uses []Use, ends []int32, dealt []Use, first uint32, shift uint) {
+	shift &= 31
+	mask := uint32(1)<<shift - 1
+	for _, use := range dealt {
+		half := uint32(use) >> 1
+		at := ends[half&mask]
+		uses[at], ends[half&mask] = Use((first+half>>shift)<<1)|use&1, at+1
 	}
 }
 

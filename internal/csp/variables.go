@@ -153,6 +153,9 @@ func (vs *Variables) Role(v int32) Role {
 	return vs.unlisted
 }
 
+// AllShown says that every variable is known to be shown.
+func (vs *Variables) AllShown() bool { return len(vs.roles) == 0 && vs.unlisted == Shown }
+
 // SetRole sets v's role, and that of its bits if it is wide.
 func (vs *Variables) SetRole(v int32, role Role) {
 	vs.roles = setSparse(vs.roles, int(v), role, vs.unlisted)

@@ -165,6 +165,10 @@ func (vs *Variables) BitOf(v int32) (wide int32, isBit bool) {
 
 // IsBit says that v is a bit of a wide variable, and so is none of the user's own.
 func (vs *Variables) IsBit(v int32) bool {
+	return len(vs.owners) > 0 && vs.hasOwner(v)
+}
+
+func (vs *Variables) hasOwner(v int32) bool {
 	_, isBit := vs.BitOf(v)
 	return isBit
 }

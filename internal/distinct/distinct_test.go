@@ -67,7 +67,7 @@ func newRequest(t *testing.T, p *csp.Problem, columns []int32) (Request, *law) {
 			}
 		}
 	}
-	simple, err := simplify.Run(t.Context(), p, nil)
+	simple, err := simplify.Run(t.Context(), p, nil, 1)
 	must(t, err)
 	return Request{Source: source, Simple: simple, Columns: columns, leastRound: 1}, l
 }

@@ -121,7 +121,7 @@ func (p *pinned) solutions(t *testing.T) *big.Rat {
 	for _, pin := range p.pins {
 		p.Post(pin)
 	}
-	simple, err := simplify.Run(t.Context(), p.Problem, nil)
+	simple, err := simplify.Run(t.Context(), p.Problem, nil, 1)
 	if err != nil {
 		return new(big.Rat)
 	}

@@ -2,7 +2,10 @@
 // and a read does not have to walk the page table as well.
 package hugepage
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 const pageSize = 2 << 20
 
@@ -13,6 +16,15 @@ func Make[T any](length, capacity int) []T {
 		advise(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(slice))), size))
 	}
 	return slice
+}
+
+// Prepare has a spare processor, if there is one, fetch the pages of a slice's spare capacity, which is about to be filled.
+// It changes no byte, so the slice may be used meanwhile.
+func Prepare[T any](slice []T) {
+	size := int(unsafe.Sizeof(*new(T)))
+	if (cap(slice)-len(slice))*size >= pageSize && runtime.GOMAXPROCS(0) > 1 {
+		go populate(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(slice))), cap(slice)*size))
+	}
 }
 
 // Zeros is make([]T, length).

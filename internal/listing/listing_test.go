@@ -18,7 +18,7 @@ import (
 
 func listed(t *testing.T, p *csp.Problem, columns []int32, limit int) (rows []string) {
 	t.Helper()
-	simple, err := simplify.Run(t.Context(), p, nil)
+	simple, err := simplify.Run(t.Context(), p, nil, 1)
 	if _, none := errors.AsType[*simplify.Conflict](err); none {
 		return nil
 	} else if err != nil {

@@ -41,3 +41,20 @@ func Each(ctx context.Context, threads, tasks int, newTask func() Task) error {
 	group.Wait()
 	return context.Cause(ctx)
 }
+
+// For is Each for work that is short and cannot fail. On one thread it starts no goroutine.
+func For(threads, tasks int, newTask func() func(number int)) {
+	var next atomic.Int64
+	work := func() {
+		task := newTask()
+		for number := next.Add(1) - 1; number < int64(tasks); number = next.Add(1) - 1 {
+			task(int(number))
+		}
+	}
+	var group sync.WaitGroup
+	for range min(threads, tasks) - 1 {
+		group.Go(work)
+	}
+	work()
+	group.Wait()
+}

@@ -80,7 +80,7 @@ func New(ctx context.Context, problem *csp.Problem, options Options) (*Plan, err
 	if err != nil {
 		return nil, err
 	}
-	p.simple, err = simplify.Run(ctx, restricted, pins)
+	p.simple, err = simplify.Run(ctx, restricted, pins, p.Threads)
 	if conflict, found := errors.AsType[*simplify.Conflict](err); found {
 		p.conflict = p.withCore(ctx, p.explainConflict(conflict))
 		return p, nil

@@ -56,7 +56,7 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 		return report, nil
 	}
 	defer func() { report.Advice = p.advice(&report, part) }()
-	network, err := csp.LinkSpelt(ctx, g.Problem)
+	network, err := csp.LinkSpelt(ctx, g.Problem, p.Threads)
 	if err != nil {
 		return report, err
 	}

@@ -125,7 +125,7 @@ func (p *Plan) certifyHidden(ctx context.Context, r *routing, parts []int32) (op
 	if err != nil {
 		return nil, err
 	}
-	network, err := csp.LinkSpelt(ctx, g.Problem)
+	network, err := csp.LinkSpelt(ctx, g.Problem, p.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -191,7 +191,7 @@ type whole struct {
 	simple      *simplify.Result
 	groupOf     []*group // by part; nil if it is refused or satisfied
 	firstOf     []int32  // the index of each part's first variable in its group
-	indexOf     []int32  // each variable's in its group
+	indexOf     []int32  // each variable's in its group; nil if that is its own number
 	satisfiable atomic.Bool
 }
 
@@ -206,15 +206,18 @@ func (p *Plan) routed(ctx context.Context) (*whole, error) {
 		for _, g := range r.groups {
 			last = max(last, slices.Max(g.Vars))
 		}
-		w.firstOf, w.indexOf = make([]int32, len(w.groupOf)), make([]int32, last+1)
+		w.firstOf = make([]int32, len(w.groupOf))
+		if len(r.groups) != 1 || len(r.groups[0].parts) != 1 || len(r.groups[0].Vars) != int(last)+1 {
+			w.indexOf = make([]int32, last+1)
+		}
 		for _, g := range r.groups {
 			first := int32(0)
 			for _, part := range g.parts {
 				w.groupOf[part], w.firstOf[part] = g, first
 				first += p.simple.Parts[part].Vars
 			}
-			for index, v := range g.Vars {
-				w.indexOf[v] = int32(index)
+			for index := 0; w.indexOf != nil && index < len(g.Vars); index++ {
+				w.indexOf[g.Vars[index]] = int32(index)
 			}
 		}
 		return w, nil
@@ -245,6 +248,9 @@ func (r *routing) takenParts() (parts []int32) {
 
 // indexIn is v's index among the variables of its answer.
 func (w *whole) indexIn(a *answer, v int32) int32 {
+	if w.indexOf == nil {
+		return v
+	}
 	if part := w.simple.PartOf(v); a.group != w.groupOf[part] {
 		return w.indexOf[v] - w.firstOf[part]
 	}

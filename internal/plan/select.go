@@ -44,8 +44,23 @@ func (p *Plan) Select(ctx context.Context, columns []int32) (*Selection, error) 
 	if err := p.solveForSamples(ctx, w, columns); err != nil {
 		return nil, err
 	}
-	s := &Selection{layout: block.NewLayout(len(columns), func(i int32) *csp.Domain { return p.problem.Domain(columns[i]) })}
-	free, pieceOf := new(product), map[*answer]*piece{}
+	s, free := &Selection{layout: block.LayoutFor(&p.problem.Variables, columns)}, new(product)
+	if w.indexOf == nil && len(w.groups) == 1 && w.groups[0].taken != nil && slices.Equal(columns, w.groups[0].Vars) {
+		s.pieces = []*piece{{answer: w.groups[0].taken, vars: columns, columns: columns}}
+	} else {
+		p.divide(w, s, columns, free)
+	}
+	scratch := 16 * int64(s.layout.NumPlanes())
+	for _, c := range s.pieces {
+		scratch += c.connect(free, len(columns))
+	}
+	s.Threads = p.threadsFor(scratch)
+	return s, nil
+}
+
+// divide gives each column to a piece, or its fixed value. Those in no constraint join free.
+func (p *Plan) divide(w *whole, s *Selection, columns []int32, free *product) {
+	pieceOf := map[*answer]*piece{}
 	var current *piece
 	var currentPart int32
 	for _, column := range ascending(columns) {
@@ -69,12 +84,6 @@ func (p *Plan) Select(ctx context.Context, columns []int32) (*Selection, error) 
 			current.vars = append(current.vars, w.indexIn(current.answer, v))
 		}
 	}
-	scratch := 16 * int64(s.layout.NumPlanes())
-	for _, c := range s.pieces {
-		scratch += c.connect(free, len(columns))
-	}
-	s.Threads = p.threadsFor(scratch)
-	return s, nil
 }
 
 // drawing is the answer that draws a part, or nil for the variables in no constraint.

@@ -105,6 +105,9 @@ func (r *Result) Extract(ctx context.Context, parts []int32) (_ *Piece, err erro
 func (p *Piece) copyVariables() {
 	from := p.result.Problem
 	p.Problem.AddBooleans(len(p.Vars))
+	if from.Plain() && from.AllShown() {
+		return
+	}
 	for v, original := range p.Vars {
 		p.Problem.SetDomain(int32(v), from.Domain(original))
 		p.Problem.SetRole(int32(v), from.Role(original))

@@ -47,9 +47,8 @@ func (f forest) join(root, v int32) int32 {
 	return min(root, other)
 }
 
-func (r *Result) split(clock *clock) {
+func (r *Result) split(sets forest, clock *clock) {
 	p := r.Problem
-	sets := connect(p, clock)
 	for v, parent := range sets {
 		if parent == 0 {
 			continue
@@ -86,20 +85,32 @@ func connect(p *csp.Problem, clock *clock) forest {
 	if len(lits) == 0 {
 		return nil
 	}
-	var last csp.Lit
-	for _, lit := range lits {
-		last = max(last, lit)
+	vars := p.NumVars()
+	if vars > len(lits) { // a header may declare any number
+		vars = int(slices.Max(lits).Var()) + 1
 	}
-	sets, reached := make(forest, last.Var()+1), make(varSet, last.Var()/64+1)
 	// A large problem is mostly one part. Growing that first, at a bit a variable, stays in the cache, as sets does not.
+	reached, full := make(varSet, vars/64+1), 0
 	reached.add(p.Scope(0))
 	var apart []int32
-	for c := range int32(p.NumConstraints()) {
-		if clock.tick(len(p.Scope(c))); !reached.absorb(p.Scope(c)) {
+	for c := int32(0); int(c) < p.NumConstraints() && full < vars; c++ {
+		if !reached.absorb(p.Scope(c)) {
 			apart = append(apart, c)
 		}
+		if c%256 == 0 {
+			clock.tick(256)
+			full = reached.firstMissing(full)
+		}
+	}
+	if full == vars {
+		apart = nil
 	}
 	apart = slices.DeleteFunc(apart, func(c int32) bool { return reached.absorb(p.Scope(c)) })
+	last := reached.last()
+	for _, c := range apart {
+		last = max(last, slices.Max(p.Scope(c)).Var())
+	}
+	sets := make(forest, last+1)
 	least := None
 	for i, word := range reached {
 		for ; word != 0; word &= word - 1 {
@@ -132,9 +143,31 @@ func (s varSet) add(scope []csp.Lit) {
 
 // absorb adds a scope if it meets the set, and says whether it does.
 func (s varSet) absorb(scope []csp.Lit) bool {
-	meets := slices.ContainsFunc(scope, func(lit csp.Lit) bool { return s[lit>>7]>>(lit>>1&63)&1 == 1 })
-	if meets {
+	var all, some uint64 = 1, 0
+	for _, lit := range scope {
+		word := s[lit>>7] >> (lit >> 1 & 63)
+		all, some = all&word, some|word
+	}
+	if some&^all&1 == 1 {
 		s.add(scope)
 	}
-	return meets
+	return some&1 == 1
+}
+
+// firstMissing is the least variable that is not in the set, given that all before from are.
+func (s varSet) firstMissing(from int) int {
+	word := from >> 6
+	for s[word] == ^uint64(0) {
+		word++
+	}
+	return word<<6 + bits.TrailingZeros64(^s[word])
+}
+
+// last is the greatest variable of a set that has some.
+func (s varSet) last() int32 {
+	word := len(s) - 1
+	for s[word] == 0 {
+		word--
+	}
+	return int32(word<<6 + bits.Len64(s[word]) - 1)
 }

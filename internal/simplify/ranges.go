@@ -3,6 +3,7 @@ package simplify
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/evenly/evenly/internal/abort"
@@ -125,4 +126,9 @@ func bothBounds(p *csp.Problem, lower, upper int32) (terms []csp.Term, least, mo
 		return a.Var == b.Var && slices.EqualFunc(a.Scores, b.Scores, func(x, y int64) bool { return x+y == both })
 	})
 	return terms, rising.Least, most, same && most+falling.Least <= csp.MaxScore
+}
+
+func fold(x uint64) uint64 {
+	high, low := bits.Mul64(x^0x9e3779b97f4a7c15, x*0xbf58476d1ce4e5b9^0x94d049bb133111eb)
+	return high ^ low
 }

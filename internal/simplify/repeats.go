@@ -2,18 +2,17 @@ package simplify
 
 import (
 	"math/bits"
-	"runtime"
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/hugepage"
+	"github.com/evenly/evenly/internal/prefetch"
 )
 
 // dropRepeats keeps the first of equal constraints. A repeat would count twice against a certificate.
-func (r *Result) dropRepeats(clock *clock) {
+func (r *Result) dropRepeats(repeats []int32, clock *clock) {
 	p := r.Problem
-	repeats := findRepeats(p, clock)
 	if len(repeats) == 0 {
 		return
 	}
@@ -32,32 +31,30 @@ func (r *Result) dropRepeats(clock *clock) {
 
 // findRepeats lists in order the constraints that equal an earlier one.
 func findRepeats(p *csp.Problem, clock *clock) (repeats []int32) {
-	// A slot has the low half of a hash above a constraint's number plus 1.
-	slots := hugepage.Zeros[uint64](p.NumConstraints()*3/2 + 1)
-	// Looking at a batch's slots first lets the processor wait for many at once.
-	var hashes, found [256]uint64
+	// A slot has a constraint's number plus 1, under as many bits of its hash as there is room for.
+	slots := hugepage.Zeros[uint32](p.NumConstraints()*2 + 1)
+	numberMask := uint32(1)<<bits.Len(uint(p.NumConstraints())) - 1
+	var hashes [256]uint32
+	var places [len(hashes)]int32 // twice the index, as prefetch wants
 	var same comparer
 	for first := 0; first < p.NumConstraints(); first += len(hashes) {
 		batch := hashes[:min(len(hashes), p.NumConstraints()-first)]
 		for i := range batch {
-			batch[i] = hash(p, int32(first+i))
-		}
-		for i, h := range batch {
+			h := hash(p, int32(first+i))
 			at, _ := bits.Mul64(h, uint64(len(slots)))
-			found[i] = slots[at]
+			batch[i], places[i] = uint32(h), int32(at<<1)
 		}
-		runtime.KeepAlive(&found)
+		prefetch.Each(slots, places[:len(batch)])
 		for i, h := range batch {
-			c := int32(first + i)
-			at, _ := bits.Mul64(h, uint64(len(slots)))
-			for slots[at] != 0 && (slots[at]>>32 != h&(1<<32-1) || !same.equal(p, c, int32(slots[at])-1)) {
+			c, at := int32(first+i), int(places[i]>>1)
+			for slots[at] != 0 && ((slots[at]^h)&^numberMask != 0 || !same.equal(p, c, int32(slots[at]&numberMask)-1)) {
 				if clock.tick(1); at == 0 {
-					at = uint64(len(slots))
+					at = len(slots)
 				}
 				at--
 			}
 			if slots[at] == 0 {
-				slots[at] = h<<32 | uint64(c+1)
+				slots[at] = h&^numberMask | uint32(c+1)
 			} else {
 				repeats = append(repeats, c)
 			}
@@ -68,16 +65,15 @@ func findRepeats(p *csp.Problem, clock *clock) (repeats []int32) {
 }
 
 // hash does not depend on the order of the scope.
+//
+//go:noinline
 func hash(p *csp.Problem, c int32) uint64 {
 	sum := uint64(p.RuleID(c))
 	for _, lit := range p.Scope(c) {
-		sum += fold(uint64(lit))
+		product := (uint64(lit) + 1) * 0x9e3779b97f4a7c15
+		sum += product ^ product>>29
 	}
-	return fold(sum)
-}
-
-func fold(x uint64) uint64 {
-	high, low := bits.Mul64(x^0x9e3779b97f4a7c15, x*0xbf58476d1ce4e5b9^0x94d049bb133111eb)
+	high, low := bits.Mul64(sum, 0xbf58476d1ce4e5b9)
 	return high ^ low
 }
 

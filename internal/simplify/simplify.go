@@ -11,6 +11,7 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/parallel"
 )
 
 // Given demands a value, by its index, of a variable.
@@ -59,7 +60,7 @@ type Result struct {
 }
 
 // Run simplifies p, which must not change afterwards. The error is a *Conflict if that shows it to have no solution.
-func Run(ctx context.Context, p *csp.Problem, given []Given) (_ *Result, err error) {
+func Run(ctx context.Context, p *csp.Problem, given []Given, threads int) (_ *Result, err error) {
 	defer abort.Recover(&err)
 	for _, g := range given {
 		if g.Var < 0 || int(g.Var) >= p.NumVars() || g.Value < 0 || int(g.Value) >= p.Domain(g.Var).Size() {
@@ -72,10 +73,35 @@ func Run(ctx context.Context, p *csp.Problem, given []Given) (_ *Result, err err
 	state.give(given)
 	r := &Result{fixed: state.fixed, numFixed: len(state.trail)}
 	r.Problem, r.origin = state.residual()
-	r.dropRepeats(clock)
-	r.joinRanges(clock)
-	r.split(clock)
+	repeats, sets, err := survey(ctx, r.Problem, threads)
+	if err != nil {
+		return nil, err
+	}
+	r.dropRepeats(repeats, clock)
+	if r.joinRanges(clock); len(r.otherHalf) > 0 { // a joined range may have lost a variable that made no difference
+		sets = connect(r.Problem, clock)
+	}
+	r.split(sets, clock)
 	return r, nil
+}
+
+// survey finds the repeats and the connected sets, side by side in a large problem. Dropping repeats leaves the sets as they are.
+func survey(ctx context.Context, p *csp.Problem, threads int) (repeats []int32, sets forest, err error) {
+	const leastToShare = 1 << 17
+	jobs := []func(*clock){func(c *clock) { repeats = findRepeats(p, c) }, func(c *clock) { sets = connect(p, c) }}
+	if threads > 1 && p.NumLiterals() >= leastToShare {
+		err = parallel.Each(ctx, threads, len(jobs), func() parallel.Task {
+			return func(ctx context.Context, number int) error {
+				jobs[number](&clock{ctx: ctx})
+				return nil
+			}
+		})
+		return repeats, sets, err
+	}
+	for _, job := range jobs {
+		job(&clock{ctx: ctx})
+	}
+	return repeats, sets, nil
 }
 
 // Fixed is the value that v has in every solution, if propagation found one.

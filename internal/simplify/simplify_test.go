@@ -107,7 +107,7 @@ func TestTheLawIsKept(t *testing.T) {
 		want := law(m.Problem, func(assignment []int32) bool {
 			return !slices.ContainsFunc(given, func(g simplify.Given) bool { return assignment[g.Var] != g.Value }) && m.Holds(assignment)
 		})
-		r, err := simplify.Run(t.Context(), m.Problem, given)
+		r, err := simplify.Run(t.Context(), m.Problem, given, 2)
 		if conflict := new(simplify.Conflict); errors.As(err, &conflict) {
 			if seen[fmt.Sprint("conflict ", conflict.ByGiven)]++; len(want) > 0 || !conflict.ByGiven && len(law(m.Problem, m.Holds)) > 0 {
 				t.Fatalf("seed %d: %v, wrongly", seed, err)
@@ -144,7 +144,7 @@ func cnf(vars int, clauses ...[]csp.Lit) *csp.Problem {
 
 func run(tb testing.TB, p *csp.Problem, given ...simplify.Given) *simplify.Result {
 	tb.Helper()
-	r, err := simplify.Run(tb.Context(), p, given)
+	r, err := simplify.Run(tb.Context(), p, given, 2)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -170,7 +170,7 @@ func TestPropagationRepeatsAndParts(t *testing.T) {
 	if want := "[1/-1 1/-1 -1/0 -1/0 -1/-1 0/-1 0/-1 -1/1 -1/1 -1/1] [{2 1 2 0} {3 2 4 0}] [7 8 9 2 3] 1 5 2"; summary != want {
 		t.Errorf("got  %s\nwant %s", summary, want)
 	}
-	_, err := simplify.Run(t.Context(), p, []simplify.Given{{Var: 0, Value: 1}, {Var: 6, Value: 1}, {Var: 9, Value: 1}})
+	_, err := simplify.Run(t.Context(), p, []simplify.Given{{Var: 0, Value: 1}, {Var: 6, Value: 1}, {Var: 9, Value: 1}}, 2)
 	if conflict := new(simplify.Conflict); !errors.As(err, &conflict) || !conflict.ByGiven || conflict.Var != 6 {
 		t.Errorf("got %#v", err)
 	}
@@ -178,7 +178,11 @@ func TestPropagationRepeatsAndParts(t *testing.T) {
 
 func TestPartsAreTheConnectedSets(t *testing.T) {
 	for seed := range uint64(40) {
-		p := generate.Must(generate.Uniform{Vars: 300, Width: 2 + int(seed%2), Clauses: 40 + 5*int(seed), Seed: seed})
+		clauses := 40 + 5*int(seed)
+		if seed%4 == 3 { // enough to reach every variable before the last, or nearly
+			clauses *= 5
+		}
+		p := generate.Must(generate.Uniform{Vars: 300, Width: 2 + int(seed%2), Clauses: clauses, Seed: seed})
 		least := make([]int32, p.NumVars())
 		for v := range least {
 			least[v] = int32(v)
@@ -241,7 +245,7 @@ func TestNothingIsCopiedWhenNothingChanges(t *testing.T) {
 func TestCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := simplify.Run(ctx, cnf(1), nil); !errors.Is(err, context.Canceled) {
+	if _, err := simplify.Run(ctx, cnf(1), nil, 1); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -279,7 +283,7 @@ func TestTheHalvesOfARangeAreJoined(t *testing.T) {
 			_, violated := m.FirstViolated(assignment)
 			return !violated
 		})
-		r, err := simplify.Run(t.Context(), m.Problem, nil)
+		r, err := simplify.Run(t.Context(), m.Problem, nil, 2)
 		if err != nil {
 			if refuted++; len(want) > 0 {
 				t.Fatalf("seed %d: %v, wrongly", seed, err)

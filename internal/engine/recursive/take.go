@@ -10,7 +10,7 @@ import (
 
 // Take is the engine as the planner sees it.
 func Take(ctx context.Context, offer engine.Offer) (engine.Sampler, error) {
-	network, err := csp.LinkSpelt(ctx, offer.Problem)
+	network, err := csp.LinkSpelt(ctx, offer.Problem, offer.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -204,7 +204,7 @@ func TestRandomProblems(t *testing.T) {
 		if seed%5 == 0 && m.NumVars() > 0 {
 			m.SetRole(m.Int32N(int32(m.NumVars())), csp.Hidden)
 		}
-		simple, err := simplify.Run(t.Context(), m.Problem, nil)
+		simple, err := simplify.Run(t.Context(), m.Problem, nil, 1)
 		if err != nil || len(simple.Parts) == 0 {
 			continue
 		}

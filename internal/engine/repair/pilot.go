@@ -45,10 +45,7 @@ func (s *Sampler) pilot(ctx context.Context) (err error) {
 	}
 	p := pilot{worker: s.newWorker(), runaway: csp.NewPartMarks(s.network)}
 	// The forced repairs start from a true solution.
-	sample := block.New(block.LayoutOf(s.network.Problem))
-	sample.Wanted = 1
-	p.sweep(ctx, sample, coin.NewSeed(pilotSeed), func(c int32) { p.try(c, p.imposeLight) })
-	p.enterLane(0)
+	p.solve(ctx)
 	p.beginQuery(ctx, coin.NewStream(pilotSeed))
 	p.trials, p.steps, p.looks, p.nextCheck = 0, 0, 0, 0
 	for pass := 0; pass < enoughTrials && p.trials < enoughTrials && p.steps+p.looks < enoughSteps; pass++ {
@@ -57,7 +54,29 @@ func (s *Sampler) pilot(ctx context.Context) (err error) {
 	if len(p.refusal.Parts) > 0 {
 		return &p.refusal
 	}
+	p.ctx, p.block, p.stepLimit = nil, nil, math.MaxInt64
+	s.pilots.Store(p.worker)
 	return nil
+}
+
+// solve draws one sample into x. A row of fair bits needs no block, which is 64 times its size.
+func (p *pilot) solve(ctx context.Context) {
+	impose := func(c int32) { p.try(c, p.imposeLight) }
+	if !p.byRows || !p.network.Plain() {
+		sample := block.New(block.LayoutOf(p.network.Problem))
+		sample.Wanted = 1
+		p.sweep(ctx, sample, coin.NewSeed(pilotSeed), impose)
+		p.enterLane(0)
+		return
+	}
+	p.ctx, p.rng = ctx, coin.NewStream(pilotSeed+1)
+	p.attach(&block.Block{Wanted: 1})
+	p.rows.Resize(1, p.network.NumVars())
+	for i := range p.rows.Row(0) {
+		p.rows.Row(0)[i] = p.rng.Uint64()
+	}
+	p.testUpTo(int32(len(p.state)))
+	p.repairFrom(0, impose)
 }
 
 // pass lays the caps end to end, and tries the constraints at the points of a Poisson process along them.

@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/csp"
@@ -34,6 +35,8 @@ type Sampler struct {
 	// planeLits is the scopes with each variable replaced by its first plane in a block; ends divides it.
 	planeLits []csp.Lit
 	ends      []int32
+	// pilots is the pilot's worker, until it is put to work again.
+	pilots atomic.Pointer[worker]
 }
 
 var _ engine.LocalSampler = (*Sampler)(nil)
@@ -100,4 +103,9 @@ func refuseUncertified(n *csp.Network, refused []int32) *engine.Refusal {
 }
 
 // NewWorker returns an engine.LocalWorker that is also an engine.ValueCoin.
-func (s *Sampler) NewWorker() engine.Worker { return s.newWorker() }
+func (s *Sampler) NewWorker() engine.Worker {
+	if w := s.pilots.Swap(nil); w != nil {
+		return w
+	}
+	return s.newWorker()
+}

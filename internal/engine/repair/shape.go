@@ -54,8 +54,8 @@ func cell(pinned, trues int32) int32 { return pinned*(pinned+1)>>1 + trues }
 func newShapes(n *csp.Network, caps []float64) []shape {
 	const leastUsers = 16 // for which a diagram is worth building
 	users := make([]int, len(n.Shapes))
-	for c := range int32(n.NumConstraints()) {
-		users[n.ShapeIndex(c)]++
+	for c := 0; !n.OnlyClauses() && c < n.NumConstraints(); c++ {
+		users[n.ShapeIndex(int32(c))]++
 	}
 	shapes := make([]shape, len(n.Shapes))
 	for i, linked := range n.Shapes {

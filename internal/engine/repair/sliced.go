@@ -40,40 +40,6 @@ func (w *worker) testUpTo(end int32) (someFail uint64) {
 	return someFail
 }
 
-// testRow tests up to 64 constraints on x alone, and gives a bit for each.
-func (w *worker) testRow(first, count int32) (failing, roomy uint64) {
-	const mostlyEnough = 6 // literals for two to be true
-	row, lits, ends := w.row, w.planeLits, w.ends[first:][:count+1]
-	for i := range count {
-		scope, trues := lits[ends[i]:ends[i+1]], 0
-		if w.harmless == 1 && len(scope) >= mostlyEnough {
-			trues = row.truth(scope[0]) + row.truth(scope[1]) + row.truth(scope[2]) + row.truth(scope[3]) + row.truth(scope[4]) + row.truth(scope[5])
-			if scope = scope[mostlyEnough:]; trues >= 2 {
-				roomy |= 1 << (i & 63)
-				continue
-			}
-		}
-		within, room := w.shape(first + i).admits(trues + row.trues(scope))
-		failing, roomy = failing|uint64(one(!within))<<(i&63), roomy|uint64(one(room))<<(i&63)
-	}
-	return failing, roomy
-}
-
-func (x bitset) truth(lit csp.Lit) int { return int((x[lit>>7]>>(lit>>1&63) ^ uint64(lit)) & 1) }
-
-func (x bitset) trues(scope []csp.Lit) (trues int) {
-	for _, lit := range scope {
-		trues += x.truth(lit)
-	}
-	return trues
-}
-
-// admits is countTrues for one lane.
-func (s *shape) admits(trues int) (within, roomy bool) {
-	spare := min(trues-int(s.count.Min), int(s.count.Max)-trues)
-	return spare >= 0, spare > 0
-}
-
 // testRun is test for consecutive constraints. Reading their planes before anything is done with them
 // keeps many cache misses under way at once.
 func (w *worker) testRun(first int32, failing, roomy []uint64) {

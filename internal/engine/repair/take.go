@@ -17,7 +17,7 @@ func Take(ctx context.Context, offer engine.Offer) (engine.Sampler, error) {
 	if c, dense := plainlyDense(offer.Problem); dense {
 		return nil, engine.Refuse(c, ErrNoCertificate)
 	}
-	network, err := csp.LinkSpelt(ctx, offer.Problem)
+	network, err := csp.LinkSpelt(ctx, offer.Problem, offer.Threads)
 	if err != nil {
 		return nil, err
 	}

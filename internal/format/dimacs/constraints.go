@@ -6,6 +6,7 @@ import (
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/format/input"
 	"github.com/evenly/evenly/internal/format/robust"
+	"github.com/evenly/evenly/internal/hugepage"
 	"github.com/evenly/evenly/internal/limit"
 )
 
@@ -192,6 +193,10 @@ func (p *parser) reserve(literals int) {
 	growth = max(growth, leastGrowth)
 	p.reserved = int(min(growth*float64(literals), limit.Literals))
 	p.problem.Reserve(int((growth-1)*float64(p.found)), p.reserved-p.problem.NumLiterals())
+	if _, total := p.src.Progress(); total > 0 {
+		lits, _ := p.problem.Flat()
+		hugepage.Prepare(lits)
+	}
 }
 
 func (p *parser) finishConstraints() error {

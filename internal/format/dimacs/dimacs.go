@@ -35,6 +35,7 @@ type parser struct {
 	highest mention
 
 	constraints
+	batching
 	projection
 	weighing
 	unknown        directive.Unknown
@@ -79,6 +80,8 @@ func (p *parser) line() error {
 	first := p.src.First()
 	switch {
 	case first == '\n':
+		return nil
+	case (input.IsDigit(first) || first == '-') && p.plainLines():
 		return nil
 	case input.IsDigit(first) || first == '-' || first == '+' || p.header.line > 0 && startsBound([]byte{first}):
 		return p.literals(nil)

@@ -29,6 +29,7 @@ type Source struct {
 
 	line    int
 	notices []Notice
+	batch   *batch
 }
 
 // Open returns r's text as UTF-8 whose lines end in "\n", whatever its compression, encoding and line ends.

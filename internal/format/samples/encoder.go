@@ -41,19 +41,18 @@ type line interface {
 }
 
 // overrun lets encoders store whole words and vectors.
-const overrun = 128
+const overrun = 256 + 16
 
 // NewEncoder prepares to write these variables, in this order, from blocks that hold them with their bits.
 // The empty format is DIMACS for a Boolean problem, otherwise CSV.
 func NewEncoder(format Format, variables *csp.Variables, columns []int32) (*Encoder, error) {
-	held := variables.WithBits(columns)
-	e := &Encoder{layout: block.NewLayout(len(held), func(i int32) *csp.Domain { return variables.Domain(held[i]) })}
+	e := &Encoder{layout: block.LayoutFor(variables, variables.WithBits(columns))}
 	if format == "" {
 		if format = CSV; variables.AllBoolean() {
 			format = DIMACS
 		}
 	}
-	if format == DIMACS || format == Bits {
+	if (format == DIMACS || format == Bits) && !variables.Plain() {
 		for _, v := range columns {
 			if !variables.Domain(v).Boolean() {
 				return nil, fmt.Errorf("%w as %s: variable %s is not Boolean; use csv or jsonl", ErrFormat, format, variables.Name(v))

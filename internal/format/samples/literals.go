@@ -1,6 +1,7 @@
 package samples
 
 import (
+	"encoding/binary"
 	"slices"
 	"strconv"
 
@@ -24,9 +25,18 @@ func newLiteralLine(columns []int32) *literalLine {
 		longest = len(strconv.Itoa(int(slices.Max(columns))+1)) + 2
 	}
 	l := &literalLine{template: hugepage.Make[byte](0, longest*len(columns)+len(lineEnd)+overrun)}
-	for _, v := range columns {
+	previous := 0
+	for i, v := range columns {
 		start := len(l.template)
-		l.template = append(strconv.AppendInt(l.template, -int64(v)-1, 10), ' ')
+		if i > 0 && v == columns[i-1]+1 && (v+1)%10 != 0 { // only the last digit differs
+			*(*[16]byte)(l.template[start : start+16]) = [16]byte(l.template[previous : previous+16])
+			l.template = l.template[:2*start-previous]
+			l.template[len(l.template)-2]++
+			l.runs[len(l.runs)-1].literals++
+			previous = start
+			continue
+		}
+		previous, l.template = start, append(strconv.AppendInt(l.template, -int64(v)-1, 10), ' ')
 		if length := len(l.template) - start; len(l.runs) == 0 || l.runs[len(l.runs)-1].length != length {
 			l.runs = append(l.runs, literalRun{length: length})
 		}
@@ -38,20 +48,42 @@ func newLiteralLine(columns []int32) *literalLine {
 
 func (l *literalLine) longest() int { return len(l.template) }
 
-// encodePortable copies 16 bytes for each literal, which is more than the longest one has.
+// cursor is how far a line has got: in the template, in the text, and in the row.
+type cursor struct{ read, written, column int }
+
 func (l *literalLine) encodePortable(dst []byte, row []uint64) int {
-	template := l.template[:len(l.template)+overrun]
-	read, written, column := 0, 0, 0
+	var at cursor
 	for _, run := range l.runs {
-		for end := column + run.literals; column < end; {
-			batch, word := min(64-column&63, end-column), row[column>>6]>>(column&63)
-			for range batch {
-				skip := int(word & 1)
-				*(*[16]byte)(dst[written : written+16 : written+16]) = [16]byte(template[read+skip : read+skip+16 : read+skip+16])
-				read, written, word = read+run.length, written+run.length-skip, word>>1
-			}
-			column += batch
-		}
+		l.copyEach(dst, row, run, &at)
 	}
-	return written + copy(dst[written:], lineEnd)
+	return at.written + copy(dst[at.written:], lineEnd)
+}
+
+// copyEach copies whole words for each literal, from after its sign if it is true.
+func (l *literalLine) copyEach(dst []byte, row []uint64, run literalRun, at *cursor) {
+	for left := run.literals; left > 0; left -= windowLiterals {
+		count := min(left, windowLiterals)
+		to, from := (*window)(dst[at.written:]), (*window)(l.template[at.read:cap(l.template)])
+		at.written += copyWindow(to, from, bitsAt(row, at.column), count*run.length, run.length)
+		at.read, at.column = at.read+count*run.length, at.column+count
+	}
+}
+
+// window is so few literals that their offsets fit in a byte, which spares checking them.
+type window [overrun]byte
+
+const windowLiterals = 22
+
+//go:noinline
+func copyWindow(to, from *window, trues uint64, end, length int) (written int) {
+	for read := 0; read < end; read, trues = read+length, trues>>1 {
+		skip := int(trues & 1)
+		source, target := (*[16]byte)(from[(read+skip)&0xff:]), (*[16]byte)(to[written&0xff:])
+		binary.LittleEndian.PutUint64(target[:], binary.LittleEndian.Uint64(source[:]))
+		if length > 8 {
+			binary.LittleEndian.PutUint64(target[8:], binary.LittleEndian.Uint64(source[8:]))
+		}
+		written += length - skip
+	}
+	return written
 }

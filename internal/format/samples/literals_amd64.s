@@ -44,3 +44,33 @@ vector:
 	VZEROUPPER
 	MOVQ R11, ret+32(FP)
 	RET
+
+// func shuffleFours(dst, template *byte, table *[16]four, pairLength int, trues uint64, count int) int
+TEXT ·shuffleFours(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), DI
+	MOVQ template+8(FP), SI
+	MOVQ table+16(FP), R8
+	MOVQ pairLength+24(FP), R9
+	MOVQ trues+32(FP), DX
+	MOVQ count+40(FP), CX
+
+four:
+	MOVL         DX, AX
+	ANDL         $15, AX
+	SHLL         $6, AX
+	SHRQ         $4, DX
+	VMOVDQU      (SI), X0
+	VINSERTI128  $1, (SI)(R9*1), Y0, Y0
+	VPSHUFB      (R8)(AX*1), Y0, Y0
+	MOVQ         32(R8)(AX*1), BX
+	VMOVDQU      X0, (DI)
+	VEXTRACTI128 $1, Y0, (DI)(BX*1)
+	ADDQ         40(R8)(AX*1), DI
+	LEAQ         (SI)(R9*2), SI
+	DECQ         CX
+	JNZ          four
+
+	VZEROUPPER
+	SUBQ dst+0(FP), DI
+	MOVQ DI, ret+48(FP)
+	RET

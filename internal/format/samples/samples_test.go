@@ -98,20 +98,30 @@ func TestDIMACSAndBits(t *testing.T) {
 	}
 }
 
-func TestPortableTwinWritesTheSameLine(t *testing.T) {
+// expectLiteralLines holds an encoder to fmt, on numbers of all lengths, scattered and in runs.
+func expectLiteralLines(t *testing.T, encode func(l *literalLine, dst []byte, row []uint64) int) {
 	rng := coin.NewStream(1)
-	for count := range 300 {
-		columns, row := make([]int32, count), make([]uint64, count/64+2)
+	for count := range 400 {
+		columns, row, want := make([]int32, count), make([]uint64, count/64+2), []byte(nil)
 		for i := range columns {
-			columns[i] = int32(rng.IntN(1 << rng.IntN(26)))
-			row[i/64] |= rng.Uint64() & 1 << (i % 64)
+			if columns[i] = int32(rng.IntN(1 << rng.IntN(26))); i > 0 && rng.IntN(1+count%2*150) > 0 {
+				columns[i] = columns[i-1] + 1
+			}
+			bit := rng.IntN(2)
+			row[i/64] |= uint64(bit) << (i % 64)
+			want = fmt.Appendf(want, "%d ", int(columns[i]+1)*(2*bit-1))
 		}
 		line := newLiteralLine(columns)
-		tuned, portable := make([]byte, line.longest()+overrun), make([]byte, line.longest()+overrun)
-		if tuned, portable = tuned[:line.encode(tuned, row)], portable[:line.encodePortable(portable, row)]; !bytes.Equal(tuned, portable) {
-			t.Fatalf("tuned %q, portable %q", tuned, portable)
+		got := make([]byte, line.longest()+overrun)
+		if got = got[:encode(line, got, row)]; !bytes.Equal(got, append(want, lineEnd...)) {
+			t.Fatalf("got %q, want %q", got, want)
 		}
 	}
+}
+
+func TestPortableTwinWritesTheSameLine(t *testing.T) {
+	expectLiteralLines(t, (*literalLine).encode)
+	expectLiteralLines(t, (*literalLine).encodePortable)
 }
 
 func TestCSVParsesBack(t *testing.T) {
