@@ -55,6 +55,22 @@ func TestADenseProblemIsCompiledOnceForSamplesAndCounts(t *testing.T) {
 	}
 }
 
+func TestALoneExactCountIsCompiled(t *testing.T) {
+	for most, want := range map[int]Engine{50: Exact, 100: Repair} {
+		problem := new(csp.Problem)
+		var lits []csp.Lit
+		for range 100 {
+			lits = append(lits, csp.Pos(problem.AddBooleans(1)))
+		}
+		check(t, problem.AddCount(lits, 50, most))
+		p, _ := newPlan(t, problem)
+		engines, _, err := p.Guarantee(t.Context())
+		if check(t, err); !slices.Equal(engines, []Engine{want}) {
+			t.Errorf("from 50 to %d of 100 goes to %v, want %v", most, engines, want)
+		}
+	}
+}
+
 func TestAnExactAttemptIsNotRepeated(t *testing.T) {
 	for _, c := range []struct {
 		spec generate.Spec

@@ -61,7 +61,7 @@ func (p *Plan) report(ctx context.Context, r *routing, part int32, with Engine) 
 		return report, err
 	}
 	obstacle := r.obstacles[part]
-	if obstacle == nil || errors.Is(obstacle, errProjected) || p.Engine == Recursive {
+	if obstacle == nil || errors.Is(obstacle, errProjected) || errors.Is(obstacle, errTally) || p.Engine == Recursive {
 		// What the repair engine would say is not yet known.
 		if _, obstacle = repair.New(ctx, network); obstacle == nil || ctx.Err() != nil {
 			report.Certified = obstacle == nil
@@ -156,6 +156,8 @@ func (p *Plan) reason(r *routing, part int32, with Engine) string {
 		return fmt.Sprintf("The %s engine was asked for.", p.Engine)
 	case errors.Is(obstacle, errProjected):
 		return "It has both shown and hidden variables, and the local lemma engines would weigh a shown assignment by its extensions."
+	case errors.Is(obstacle, errTally):
+		return "It is one exact count, which random values seldom meet: it is quicker to compile than to repair."
 	case errors.Is(obstacle, kinds.ErrCrowded):
 		return "It has no certificate: exact numbers of each value, or an all-different with few values to spare, fail too often for the local lemma."
 	case errors.Is(obstacle, rules.ErrNoOdds):
@@ -180,7 +182,7 @@ func (p *Plan) advice(report *Report, part int32) (advice []string) {
 	}
 	size := p.simple.Parts[part]
 	fitsRepair := report.Certified && len(report.Blame) == 0
-	add(fitsRepair && size.Hidden == 0, "The repair engine takes this part: leave the choice of engine to evenly.")
+	add(fitsRepair && size.Hidden == 0 && p.Engine != Auto, "The repair engine takes this part: leave the choice of engine to evenly.")
 	add(fitsRepair && size.Hidden > 0, "Without the projection, the repair engine takes this part.")
 	forced := p.Engine != Auto && p.Engine != Exact
 	add(forced && (!fitsRepair || size.Hidden > 0), "Other engines may take this part: leave the choice of engine to evenly.")

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/evenly/evenly/internal/csp"
+	"github.com/evenly/evenly/internal/csp/kinds"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/lemma"
 	"github.com/evenly/evenly/internal/meter"
@@ -25,7 +26,27 @@ type routing struct {
 	satisfied []int32
 }
 
-var errProjected = errors.New("it has both shown and hidden variables")
+var (
+	errProjected = errors.New("it has both shown and hidden variables")
+	errTally     = errors.New("it is a single count, which is quicker to compile")
+)
+
+// tallies is the parts of a small problem that are just one exact count of many literals, such as 50 of 100.
+// They have a certificate, but nearly every sample would need a repair, which costs ten times a draw from a circuit.
+func (p *Plan) tallies() map[int32]bool {
+	const leastWidth = 24
+	found, problem := map[int32]bool{}, p.simple.Problem
+	if p.Engine != Auto || p.PaperConstants || problem.NumLiterals() > batchLiterals {
+		return nil
+	}
+	for c := range int32(problem.NumConstraints()) {
+		if rule, counts := problem.Rule(c).(kinds.Count); counts && rule.Min == rule.Max && len(problem.Scope(c)) >= leastWidth {
+			part := p.simple.PartOf(problem.Scope(c)[0].Var())
+			found[part] = p.simple.Parts[part].Constraints == 1 && p.small(part)
+		}
+	}
+	return found
+}
 
 // route offers the parts to the engines that decide in linear time, and puts the rest in groups for contests.
 func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
@@ -33,6 +54,7 @@ func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
 	r := &routing{obstacles: map[int32]error{}}
 	var hidden, shown, contested []int32
 	forcedInTurns := p.Engine != Auto && offerOf(p.Engine).takesTurns()
+	tallies := p.tallies()
 	for _, part := range parts {
 		switch size := p.simple.Parts[part]; {
 		case size.Hidden == size.Vars:
@@ -41,6 +63,8 @@ func (p *Plan) route(ctx context.Context, parts []int32) (*routing, error) {
 			contested = append(contested, part)
 		case size.Hidden > 0:
 			r.obstacles[part] = errProjected
+		case tallies[part]:
+			r.obstacles[part] = errTally
 		default:
 			shown = append(shown, part)
 		}

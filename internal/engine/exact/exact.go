@@ -128,8 +128,11 @@ func entrants(p *csp.Problem, options Options, m *meter.Meter) (all []entrant) {
 		all = append(all, entrant{standing: standing{bound: order.Bound}, linear: linear, compile: func(m *meter.Meter, news *standing) *result {
 			formula, encoding := encode.Variables(p, m)
 			c := circuit.New(formula.Weights, options.CountOnly, m)
-			order = model.Improve(order, news.setBound, m)
-			model.Compile(order, options.cacheBytes(), news.setFraction, m).Fold(c, encoding, options.segment, m)
+			diagram := model.CompileAtOnce(order, options.cacheBytes(), m)
+			if diagram == nil {
+				diagram = model.Compile(model.Improve(order, news.setBound, m), options.cacheBytes(), news.setFraction, m)
+			}
+			diagram.Fold(c, encoding, options.segment, m)
 			return newResult(formula, encoding, &preprocess.Log{}, c, m)
 		}})
 	}

@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -36,6 +37,21 @@ type lineup struct {
 	weight     []int32
 	last       []int32 // of its neighbours
 	frees      []int32 // the weight of the items whose last it is
+}
+
+// CompileAtOnce returns nil unless a tiny problem compiles in a small part of the time that Improve would take. Its bound is often far too high.
+func (model *Model) CompileAtOnce(order Order, cacheBytes int64, m *meter.Meter) (diagram *Diagram) {
+	const mostVars = 64
+	if !order.Fixed() || order.settled || order.Bound <= annealShare*firstAnneal || model.problem.NumVars() > mostVars {
+		return nil
+	}
+	job := m.Start(func(m *meter.Meter) error {
+		diagram = model.Compile(order, cacheBytes, func(float64) {}, m)
+		return nil
+	})
+	defer job.Stop()
+	m.Spend(int(job.Turn(firstAnneal/8, math.MaxInt64)))
+	return diagram
 }
 
 // Improve returns a sweep that is no wider, found by simulated annealing in a small share of the time that it promises to take.
