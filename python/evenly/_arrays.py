@@ -2,48 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+import itertools
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from ._layout import Column, Layout
+from ._layout import Layout
 
 if TYPE_CHECKING:
     import pandas
 
 Array = NDArray[numpy.generic]
 
-# Packed bytes to unpack at once, so that the result stays in the cache until it is copied.
-CHUNK = 1 << 15
-# Bytes of codes to start with when the number of samples is not known.
-FIRST_GUESS = 1 << 24
+# A block stays in the cache until it is converted, and the command draws on meanwhile.
+BLOCK_BYTES, LEAST_ROWS = 1 << 18, 64
 
 
-def read_codes(layout: Layout, most: int, known: bool, read_into: Callable[[memoryview], int]) -> Array:
-    """Reads up to most samples. read_into fills its buffer unless the samples end, and returns how many it got."""
-    columns, dtype = len(layout.keys), numpy.dtype(f"<i{layout.width or 1}")
-    size = most if known else min(most, 1 + FIRST_GUESS // (1 + columns * dtype.itemsize))
-    parts = []
-    while True:
-        part = numpy.empty((size, columns), dtype)
-        filled = _unpack(part, layout, read_into) if layout.width == 0 else read_into(part.reshape(-1).view(numpy.uint8).data)
-        parts.append(part[:filled])
-        most -= filled
-        if filled < size or most == 0:
-            return part if known else numpy.concatenate(parts)
-        size = min(size, most)
+def blocks(layout: Layout, read_into: Callable[[memoryview], int]) -> Iterator[Array]:
+    """Rows of numbers and codes, valid until the next are read. The last block is short, and may be empty."""
+    columns = len(layout.keys)
+    rows = max(LEAST_ROWS, BLOCK_BYTES // (1 + columns * max(layout.width, 1)))
+    buffer, filled = numpy.empty(rows * layout.row_size, numpy.uint8), rows
+    while filled == rows:
+        filled = read_into(buffer.data) // layout.row_size
+        data = buffer[:filled * layout.row_size]
+        if layout.width:
+            yield data.view(f"<i{layout.width}").reshape(filled, columns)
+        else:  # unpacking along an axis is several times slower
+            yield numpy.unpackbits(data, bitorder="little").view(numpy.int8).reshape(filled, 8 * layout.row_size)[:, :columns]
 
 
-def _unpack(codes: Array, layout: Layout, read_into: Callable[[memoryview], int]) -> int:
-    packed = numpy.empty((1 + CHUNK // layout.row_size, layout.row_size), numpy.uint8)
-    target, filled = codes.view(numpy.uint8), 0
-    while rows := read_into(packed[:len(codes) - filled].reshape(-1).data):
-        # Unpacking along an axis is several times slower.
-        target[filled:filled + rows] = numpy.unpackbits(packed[:rows], bitorder="little").reshape(rows, -1)[:, :codes.shape[1]]
-        filled += rows
-    return filled
+def join(parts: Iterator[Array], rows: int | None, dtype: DTypeLike | None = None) -> Array:
+    """Joins blocks, in place if the number of rows and the size of an item are known."""
+    if rows is None or numpy.dtype(dtype).itemsize == 0:
+        return numpy.concatenate([numpy.array(part, dtype) for part in parts])
+    first = next(parts)
+    joined, filled = numpy.empty((rows, first.shape[1]), first.dtype if dtype is None else dtype), 0
+    for part in itertools.chain([first], parts):
+        joined[filled:filled + len(part)] = part
+        filled += len(part)
+    return joined
 
 
 def _objects(categories: Sequence[Hashable]) -> Array:
@@ -53,23 +53,26 @@ def _objects(categories: Sequence[Hashable]) -> Array:
     return objects
 
 
-def _numbers(codes: Array, column: Column) -> Array:
-    return codes.view(numpy.uint64) if column.unsigned else codes
+def to_values(parts: Iterator[Array], layout: Layout) -> Iterator[Array]:
+    """Puts categories in place of their codes."""
+    unsigned = any(column.unsigned for column in layout.columns)
+    if not any(column.categories or unsigned and not column.natural for column in layout.columns):
+        return (codes.view(numpy.uint64) for codes in parts) if unsigned else parts
+    runs, start = [], 0
+    for _, run in itertools.groupby(layout.columns, id):
+        column, *others = run
+        table = _objects(column.categories or (False, True)) if column.categories or column.boolean else None
+        runs.append((slice(start, start + 1 + len(others)), table, column.unsigned))
+        start += 1 + len(others)
 
+    def convert(codes: Array) -> Array:
+        values: list[Array] = [
+            table[codes[:, run]] if table is not None else (codes.view(numpy.uint64) if large else codes)[:, run].astype(object)
+            for run, table, large in runs
+        ]
+        return values[0] if len(values) == 1 else numpy.hstack(values)
 
-def to_array(codes: Array, layout: Layout) -> Array:
-    if not any(column.categories or column.unsigned for column in layout.columns):
-        return codes
-    if not any(column.categories for column in layout.columns):
-        if all(column.natural for column in layout.columns):
-            return codes.view(numpy.uint64)
-    values = numpy.empty(codes.shape, object)
-    for place, column in enumerate(layout.columns):
-        if column.categories or column.boolean:
-            values[:, place] = _objects(column.categories or (False, True))[codes[:, place]]
-        else:
-            values[:, place] = _numbers(codes[:, place], column)
-    return values
+    return map(convert, parts)
 
 
 def to_frame(codes: Array, layout: Layout) -> pandas.DataFrame:

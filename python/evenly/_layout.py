@@ -32,11 +32,10 @@ class Layout:
         self.columns: list[Column] = []
         for run in described["runs"]:
             column = Column(run["boolean"], run["natural"], run["unsigned"], run["symbols"] or ())
-            for name in itertools.islice(names, run["columns"]):
-                declared = problem.declaration(name)
+            for declared, group in itertools.groupby(itertools.islice(names, run["columns"]), problem.declaration):
                 if declared is not None:
                     column = column._replace(boolean=declared.boolean, categories=declared.values if declared.symbols else ())
-                self.columns.append(column)
+                self.columns.extend(column for _ in group)
         self._categorical = [(place, column.categories) for place, column in enumerate(self.columns) if column.categories]
         self._struct = struct.Struct("<" + "".join(f"{len(list(run))}{code}" for code, run in itertools.groupby(self._codes())))
 

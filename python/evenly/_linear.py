@@ -174,6 +174,6 @@ def choose_unit(sums: Sequence[Linear]) -> tuple[Fraction, bool]:
     if reach / unit > WORD_REACH:
         unit *= 10
     least = min(abs(Fraction(coefficient)) for linear in sums for coefficient in linear.terms.values())
-    if least < unit * 10**6:
+    if least < unit * 100:
         warn(f"the coefficients of this sum are rounded to multiples of {float(unit):g}, though one is as small as {float(least):g}")
     return unit, True

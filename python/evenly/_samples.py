@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterator
+import io
+from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING
 
 from ._child import Child
@@ -43,8 +44,11 @@ class Samples(Iterator[ByName]):
         self._rows: Iterator[ByName] = iter(())  # decoded from _buffer as they are taken
         self._buffer, self._buffer_start = b"", 0
         self._child: Child | None = None
-        with self._guard():
+        try:
             self._start()
+        except BaseException:
+            self._stop()
+            raise
         self.names = list(self._layout.keys)
 
     def __repr__(self) -> str:
@@ -76,30 +80,27 @@ class Samples(Iterator[ByName]):
         self._stop()
         self._ended, self._rows, self._buffer = True, iter(()), b""
 
-    def to_numpy(self, dtype: DTypeLike = None) -> Array:
+    def to_numpy(self, dtype: DTypeLike | None = None) -> Array:
         """The remaining samples, one a row. Unless dtype is given, numbers have the smallest signed type that holds them."""
-        from ._arrays import to_array
+        from ._arrays import blocks, join, to_values
 
-        array = to_array(self._codes(), self._layout)
-        return array if dtype is None else array.astype(dtype, copy=False)
+        with self._rest() as (read_into, rows):
+            return join(to_values(blocks(self._layout, read_into), self._layout), rows, dtype)
 
     def to_pandas(self) -> pandas.DataFrame:
         """The remaining samples, one a row, in columns of bool, int64 or category."""
         import pandas  # noqa: F401 (to fail before the work, if it is missing)
 
-        from ._arrays import to_frame
+        from ._arrays import blocks, join, to_frame
 
-        return to_frame(self._codes(), self._layout)
+        with self._rest() as (read_into, rows):
+            codes = join(blocks(self._layout, read_into), rows)
+        return to_frame(codes, self._layout)
 
-    @contextlib.contextmanager
-    def _guard(self) -> Iterator[None]:
-        """Ends the command on any exception, Ctrl-C included."""
-        try:
-            yield
-        except BaseException:
-            self._stop()
-            self._rows, self._buffer = iter(()), b""
-            raise
+    def _abandon(self) -> None:
+        """After an exception, Ctrl-C included, only the number of samples taken can be trusted."""
+        self._stop()
+        self._rows, self._buffer, self._ended = iter(()), b"", False
 
     def _stop(self) -> None:
         if self._child is not None:
@@ -127,13 +128,16 @@ class Samples(Iterator[ByName]):
         self._ended = True
 
     def _next(self, in_loop: bool) -> ByName | None:
-        sample = next(self._rows, None)
-        if sample is None:
-            with self._guard():
-                self._fill(in_loop)
+        try:
             sample = next(self._rows, None)
-        self._taken += sample is not None
-        return sample
+            if sample is None:
+                self._fill(in_loop)
+                sample = next(self._rows, None)
+            self._taken += sample is not None
+            return sample
+        except BaseException:
+            self._abandon()
+            raise
 
     def _fill(self, in_loop: bool) -> None:
         self._buffer, self._buffer_start = b"", self._taken
@@ -148,26 +152,28 @@ class Samples(Iterator[ByName]):
             self._finish(child)
         self._rows = self._layout.dicts(self._buffer)
 
-    def _codes(self) -> Array:
-        from ._arrays import read_codes
-
+    @contextlib.contextmanager
+    def _rest(self) -> Iterator[tuple[Callable[[memoryview], int], int | None]]:
+        """Gives a function that fills a buffer with the bytes of the remaining samples, and their number if it is known."""
         if self._count == ENDLESS and not self._distinct and not self._ended:
             raise UsageError("these samples never end: give n")
         size = self._layout.row_size
-        waiting = memoryview(self._buffer)[(self._taken - self._buffer_start) * size:]
-        most = len(waiting) // size if self._ended else self._count - self._taken
+        held = io.BytesIO(self._buffer[(self._taken - self._buffer_start) * size:])
+        rows_held = len(held.getvalue()) // size
+        try:
+            if self._ended:
+                yield held.readinto, rows_held
+            else:
+                child = self._child or self._start(self._taken + rows_held)
 
-        def read_into(target: memoryview) -> int:
-            nonlocal waiting
-            filled = min(len(target), len(waiting))
-            target[:filled], waiting = waiting[:filled], waiting[filled:]
-            return (filled + (child.output.readinto(target[filled:]) if child else 0)) // size
+                def read_into(target: memoryview) -> int:
+                    filled = held.readinto(target)
+                    return filled + child.output.readinto(target[filled:])
 
-        with self._guard():
-            child = None if self._ended else self._child or self._start(self._taken + len(waiting) // size)
-            with child.progress.waiting() if child else contextlib.nullcontext():
-                codes = read_codes(self._layout, most, not self._distinct, read_into)
-            if child:
+                with child.progress.waiting():
+                    yield read_into, None if self._distinct else self._count - self._taken
                 self._finish(child)
+        except BaseException:
+            self._abandon()
+            raise
         self.close()
-        return codes

@@ -36,7 +36,7 @@ def mixed(low, high, categories):
     "low, high, categories, dtype",
     [
         (0, 1, None, np.int8), (-128, 127, None, np.int8), (0, 128, None, np.int16), (-40_000, 0, None, np.int32),
-        (-(2**63), 2**63 - 1, None, np.int64), (0, 2**64 - 1, None, np.uint64),
+        (-(2**63), 2**63 - 1, None, np.int64), (0, 2**64 - 1, None, np.uint64), (-(2**40), 0, "ab", object),
         (0, 1, "ab", object), (0, 2**64 - 1, [f"v{i}" for i in range(300)], object),
     ],
 )
@@ -47,6 +47,13 @@ def test_dicts_arrays_and_frames_agree(low, high, categories, dtype):
     assert frame.to_dict("records") == dicts
     assert low <= frame["x[4]"].min() <= low + (high - low) // 10 and high - (high - low) // 10 <= frame["x[4]"].max() <= high
     assert [type(dicts[0][name]) for name in ("b[8]", "x[0]")] == [bool, int] and frame["b[0]"].dtype == bool and frame["x[0]"].dtype.itemsize == 8
+
+
+def test_an_arrays_type_can_be_chosen():
+    model = evenly.Model()
+    model.categoricals("c", 2, ["usual care", "drug"])
+    assert set(evenly.sample(model, 50, seed=1).to_numpy(str).flat) == {"usual care", "drug"}
+    assert evenly.sample(CLAUSES, 3).to_numpy(float).dtype == evenly.sample(CLAUSES, 3, distinct=True).to_numpy(float).dtype == float
 
 
 def test_empty_results():

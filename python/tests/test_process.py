@@ -27,18 +27,19 @@ evenly.count(m, engine="exact", threads=1, timeout=60, progress={})
 """
 
 
-def children(pid="self"):
-    return [int(child) for path in pathlib.Path(f"/proc/{pid}/task").glob("*/children") for child in _read(path).split()]
+def state_and_parent(pid):
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        state, parent, *_ = pathlib.Path(f"/proc/{pid}/stat").read_bytes().rpartition(b") ")[2].split()
+        return state, int(parent)
+    return None, None
 
 
-def _read(path):
-    with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # it has just ended
-        return path.read_text()
-    return ""
+def children(parent=os.getpid()):
+    return [int(pid) for pid in os.listdir("/proc") if pid.isdigit() and state_and_parent(pid)[1] == parent]
 
 
 def running(pid):
-    return _read(pathlib.Path(f"/proc/{pid}/stat")).rpartition(") ")[2][:1] not in ("", "Z")
+    return state_and_parent(pid)[0] not in (None, b"Z")
 
 
 def wait_until(condition):
