@@ -32,6 +32,7 @@ _NO_TRUTH = """a constraint is neither True nor False until it is sampled, so Py
   x in values                  x.isin(values)
   any(...), all(...)           evenly.any_of(...), evenly.all_of(...)
   min(...), max(...)           evenly.minimum(...), evenly.maximum(...)
+  array == v                   (x == v for x in array)
   xs.count(v)                  sum(x == v for x in xs)
   b if a else c                (a) * b + ~(a) * c
 To read a variable's value, write sample[x]."""

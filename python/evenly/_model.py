@@ -11,7 +11,7 @@ from typing import NamedTuple, SupportsFloat, TypeVar, Union, overload
 
 from ._compiler import FALSE, Compiler, intension
 from ._declaration import Array, Declaration, Names, domain, interval, nested, span, weight_pairs
-from ._errors import Origin, UsageError, nearest, origin
+from ._errors import Origin, UsageError, nearest, origin, warn
 from ._expression import Expression, Operand, Variable, flattened, require_condition
 from ._lists import List, extension, times, tuples, window
 from ._numbers import whole
@@ -109,8 +109,10 @@ class Model:
     def require(self, *conditions: Conditions, name: str | None = None) -> None:
         """Demands that each condition holds. Lists and generators of conditions will do."""
         with self._stating(name) as (compiler, elements):
-            for condition in flattened(conditions):
-                elements.extend(compiler.elements(require_condition(condition)))
+            for condition in map(require_condition, flattened(conditions)):
+                if not isinstance(condition, Expression):  # as list != 0 is, and pandas makes of a comparison that it cannot test
+                    warn(f"this condition is plainly {builtins.bool(condition)}. To compare a list or a column, write x == value for x in xs")
+                elements.extend(compiler.elements(condition))
 
     def all_different(self, items: Items, *, name: str | None = None) -> None:
         """Demands that no two items have the same value."""

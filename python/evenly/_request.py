@@ -72,6 +72,8 @@ class Request:
                 self._flags += [flag] if value else []
             elif name == "timeout" and isinstance(value, float):
                 self._flags.append(f"{flag}={value:.9f}")
+            elif name == "memory" and isinstance(value, int):
+                self._flags.append(f"{flag}={value}B")
             elif value is not None:
                 self._flags.append(f"{flag}={whole(value, name) if name in ('seed', 'threads', 'colors') else value}")
 

@@ -166,4 +166,4 @@ def test_bad_options(car):
         with pytest.raises(evenly.UsageError, match=message):
             evenly.sample(car, **options)
     with pytest.raises(evenly.OutOfReachError, match="out of time"):
-        evenly.count(car, timeout=1e-9)
+        evenly.count(car, timeout=1e-9, memory=10**9)

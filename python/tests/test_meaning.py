@@ -152,7 +152,7 @@ def test_constraints_on_lists(a, b, c):
 @pytest.mark.parametrize(
     "state, count",
     [
-        (lambda m, x: m.require(sum([]) == 0, evenly.all_of([])), 9),
+        (lambda m, x: m.require(evenly.all_of([sum([]) == 0])), 9),
         (lambda m, x: m.require(evenly.any_of([])), 0),
         (lambda m, x: m.require(x[0] - x[0] > 0), 0),
         (lambda m, x: m.allow(x, []), 0),

@@ -199,6 +199,13 @@ def test_slips_get_advice_and_change_nothing(slip, error, advice, tmp_path):
     assert (tmp_path / "before").read_text() == (tmp_path / "after").read_text()
 
 
+def test_a_comparison_that_python_has_answered_is_noticed():
+    model = evenly.Model()
+    with pytest.warns(UserWarning, match="plainly True") as caught:
+        model.require(list(model.ints("x", 2, 0, 9)) != 0)
+    assert caught[0].filename == __file__
+
+
 def test_errors_point_at_the_users_constraints():
     model = evenly.Model()
     x, y = model.int("dose (mg)", 0, 5), model.int("y", 0, 5)
