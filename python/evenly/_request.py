@@ -73,7 +73,7 @@ class Request:
             elif name == "timeout" and isinstance(value, float):
                 self._flags.append(f"{flag}={value:.9f}")
             elif name == "memory" and isinstance(value, int):
-                self._flags.append(f"{flag}={value}B")
+                self._flags.append(f"{flag}={value / 1024}K")
             elif value is not None:
                 self._flags.append(f"{flag}={whole(value, name) if name in ('seed', 'threads', 'colors') else value}")
 
