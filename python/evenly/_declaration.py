@@ -1,91 +1,16 @@
-"""A variable or an array as it was declared, and the identifiers that stand for the user's names in a file."""
+"""A variable or an array as it was declared, with its values."""
 
 from __future__ import annotations
 
-import html
-import json
 import math
 import numbers
 import os
-import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, SupportsIndex, TypeVar, overload
 
 from ._errors import UsageError
 from ._expression import Variable
+from ._names import Symbol
 from ._numbers import Exact, exact, whole
-
-_KEYWORDS = frozenset(
-    "neg abs add sub mul div mod sqr pow min max dist lt le ge gt ne eq set in notin not and or xor iff imp if card union inter"
-    " diff sdiff hull djoint subset subseq supseq supset convex PI E fdiv fmod sqrt nroot exp ln log sin cos tan asin acos atan"
-    " sinh cosh tanh others".split()
-)
-
-Item = TypeVar("Item")
-
-
-class Array(tuple[Item, ...], Generic[Item]):
-    """A tuple of variables, or of rows. A plain one would answer array != 0 with True, which constrains nothing."""
-
-    __slots__ = ()
-    __hash__ = tuple.__hash__
-
-    def __eq__(self, other: object) -> bool:
-        if other is self:
-            return True
-        raise TypeError("an array cannot be compared as a whole: write m.require(x == value for x in array)")
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Item:
-        ...
-
-    @overload
-    def __getitem__(self, index: slice) -> Array[Item]:
-        ...
-
-    def __getitem__(self, index: SupportsIndex | slice) -> Item | Array[Item]:
-        return Array(super().__getitem__(index)) if isinstance(index, slice) else super().__getitem__(index)
-
-
-class Symbol(NamedTuple):
-    """A categorical value: in the file, and in the command's output."""
-
-    identifier: str
-    label: str
-
-
-class Names:
-    """Gives out identifiers, and keeps the annotations by which the command shows the user's names instead."""
-
-    def __init__(self) -> None:
-        self.annotations: list[str] = []
-        self.symbols: dict[Hashable, Symbol] = {}
-        self._identifiers = set(_KEYWORDS)
-        self._labels: set[str] = set()
-
-    def identifier(self, name: str, kind: str) -> str:
-        plain = re.sub("[^A-Za-z0-9_]+", "_", name).strip("_")
-        identifier = _unused(plain if plain[:1].isalpha() else kind[0] + plain, "_", self._identifiers)
-        if identifier != name:
-            self.annotations.append(f'<name {kind}="{identifier}"> {html.escape(json.dumps(name), quote=False)} </name>')
-        return identifier
-
-    def symbol(self, value: Hashable) -> Symbol:
-        if value not in self.symbols:
-            label = _unused(str(value).encode(errors="backslashreplace").decode(), "#", self._labels)
-            self.symbols[value] = Symbol(self.identifier(label, "symbol"), label)
-        return self.symbols[value]
-
-
-def _unused(stem: str, separator: str, taken: set[str]) -> str:
-    name, number = stem, len(taken)
-    while name in taken:
-        name, number = f"{stem}{separator}{number}", number + 1
-    taken.add(name)
-    return name
 
 
 class Declaration:
@@ -171,13 +96,6 @@ def domain(values: Iterable[Hashable]) -> Sequence[Hashable]:
     if all(type(value) is int or isinstance(value, numbers.Integral) and not isinstance(value, int) for value in listed):
         return sorted(whole(value, "a value") for value in listed)
     return listed
-
-
-def nested(cells: Sequence[object], shape: Sequence[int]) -> object:
-    if len(shape) == 1:
-        return Array(cells)
-    size = math.prod(shape[1:])
-    return Array(nested(cells[row * size:(row + 1) * size], shape[1:]) for row in range(shape[0]))
 
 
 def weight_pairs(weights: object) -> list[tuple[object, Exact]]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ._compiler import Compiler
-from ._declaration import Names
 from ._errors import UsageError
 from ._expression import Variable, flattened, is_categorical, require_number
+from ._names import Names
 from ._numbers import exact, whole
 
 

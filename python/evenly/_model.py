@@ -9,11 +9,13 @@ import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, SupportsFloat, TypeVar, Union, overload
 
+from ._array import Array, nested
 from ._compiler import FALSE, Compiler, intension
-from ._declaration import Array, Declaration, Names, domain, interval, nested, span, weight_pairs
+from ._declaration import Declaration, domain, interval, span, weight_pairs
 from ._errors import Origin, UsageError, nearest, origin, warn
 from ._expression import Expression, Operand, Variable, flattened, require_condition
 from ._lists import List, extension, times, tuples, window
+from ._names import Names
 from ._numbers import whole
 
 Value = TypeVar("Value", bound=Hashable)

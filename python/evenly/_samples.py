@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas
     from numpy.typing import DTypeLike
 
-    from ._arrays import Array
+    from ._numpy import Array
 
 # Bytes to read at once.
 CHUNK = 1 << 16
@@ -82,7 +82,7 @@ class Samples(Iterator[ByName]):
 
     def to_numpy(self, dtype: DTypeLike | None = None) -> Array:
         """The remaining samples, one a row. Unless dtype is given, numbers have the smallest signed type that holds them."""
-        from ._arrays import blocks, join, to_values
+        from ._numpy import blocks, join, to_values
 
         with self._rest() as (read_into, rows):
             return join(to_values(blocks(self._layout, read_into), self._layout), rows, dtype)
@@ -91,7 +91,7 @@ class Samples(Iterator[ByName]):
         """The remaining samples, one a row, in columns of bool, int64 or category."""
         import pandas  # noqa: F401 (to fail before the work, if it is missing)
 
-        from ._arrays import blocks, join, to_frame
+        from ._numpy import blocks, join, to_frame
 
         with self._rest() as (read_into, rows):
             codes = join(blocks(self._layout, read_into), rows)

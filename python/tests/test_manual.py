@@ -17,6 +17,13 @@ def blocks(checkout, tmp_path, monkeypatch):
     return lambda page, language: re.findall(f"(?ms)^```{language}\n(.*?)^```$", (checkout / "docs" / page).read_text())
 
 
+def test_the_readme(blocks, capsys):
+    (code,) = blocks("../README.md", "python")
+    exec(code, {})
+    printed = capsys.readouterr().out
+    assert printed.count("True") == printed.count("False") == 50
+
+
 def test_the_python_page(blocks, capsys):
     (code,) = blocks("python.md", "python")
     exec(code, {})
@@ -34,6 +41,6 @@ def test_the_clinics_page(blocks):
     assert (abs(covariates[allocation.treated].mean() - covariates[~allocation.treated].mean()) <= 0.1 * covariates.std()).all()
     assert (abs(pd.crosstab(allocation.region, allocation.treated).diff(axis=1)[True]) <= 2).all()
     shares = names["same_arm"].values[np.triu_indices(100, 1)]
-    assert 0.4 < shares.min() and shares.max() < 0.6 and shares.mean() == pytest.approx(49 / 99)
+    assert 0.37 < shares.min() < 0.43 and 0.53 < shares.max() < 0.57 and shares.mean() == pytest.approx(49 / 99)
     archived = subprocess.check_output([sys.executable, "-m", *command.split()], text=True).splitlines()[1]
     assert archived == ",".join(str(int(treated)) for treated in allocation.treated)
