@@ -3,7 +3,6 @@ package circuit
 import (
 	"math/big"
 	"math/bits"
-	"math/rand/v2"
 
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/meter"
@@ -23,7 +22,7 @@ func (c *Circuit) NewWalker() *Walker {
 
 // Walk draws an independent solution, in exact proportion to its weight, into each lane of words, one word a variable.
 // Variables that the circuit does not mention become false.
-func (w *Walker) Walk(words []uint64, rng rand.Source, m *meter.Meter) {
+func (w *Walker) Walk(words []uint64, rng *Random, m *meter.Meter) {
 	clear(words)
 	words[cnf.True.Var()] = ^uint64(0)
 	w.reach(w.circuit.root(), ^uint64(0))
@@ -41,7 +40,7 @@ func (w *Walker) reach(node int32, lanes uint64) {
 	w.reached[node>>6] |= 1 << (node & 63)
 }
 
-func (w *Walker) pass(node int32, words []uint64, rng rand.Source, m *meter.Meter) {
+func (w *Walker) pass(node int32, words []uint64, rng *Random, m *meter.Meter) {
 	all := w.lanes[node]
 	w.lanes[node] = 0
 	first, second, choice := branches(w.circuit.items.at(node))
@@ -54,7 +53,7 @@ func (w *Walker) pass(node int32, words []uint64, rng rand.Source, m *meter.Mete
 	w.follow(first, all, words, rng)
 }
 
-func (w *Walker) follow(branch []Item, lanes uint64, words []uint64, rng rand.Source) {
+func (w *Walker) follow(branch []Item, lanes uint64, words []uint64, rng *Random) {
 	if lanes == 0 {
 		return
 	}
@@ -63,7 +62,7 @@ func (w *Walker) follow(branch []Item, lanes uint64, words []uint64, rng rand.So
 		case literalKind:
 			words[index>>1] |= lanes & (uint64(index&1) - 1)
 		case freeKind:
-			words[index] |= lanes & rng.Uint64()
+			words[index] |= lanes & rng.word()
 		default:
 			w.reach(index, lanes)
 		}
@@ -73,8 +72,8 @@ func (w *Walker) follow(branch []Item, lanes uint64, words []uint64, rng rand.So
 // choose returns each lane with probability exactly the first branch's share of the node's count.
 // A lane draws a uniform real, digit by digit, until it differs from the share. With probability 2^-64
 // it matches all the stored digits, and only then are big numbers needed.
-func (c *Circuit) choose(node int32, first []Item, lanes uint64, rng rand.Source, m *meter.Meter) uint64 {
-	below, tied := compare(c.odds[node], lanes, rng)
+func (c *Circuit) choose(node int32, first []Item, lanes uint64, rng *Random, m *meter.Meter) uint64 {
+	below, tied := rng.compare(c.odds[node], 64, lanes)
 	if tied == 0 {
 		return below
 	}

@@ -3,7 +3,6 @@ package preprocess
 import (
 	"cmp"
 	"math/big"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/evenly/evenly/internal/circuit"
@@ -74,7 +73,7 @@ var one = big.NewInt(1)
 
 func (s *simplifier) weight(lit cnf.Lit) *big.Int { return cmp.Or(s.Weights.Of(lit), one) }
 
-func (l *Log) restoreLeaves(words []uint64, rng rand.Source) {
+func (l *Log) restoreLeaves(words []uint64, rng *circuit.Random) {
 	for _, leaf := range slices.Backward(l.leaves) {
 		free := cnf.Lanes(words, leaf.other)
 		words[leaf.own.Var()] = (^free | leaf.coin.Flip(free, rng)) ^ -uint64(leaf.own.Sign())

@@ -1,9 +1,9 @@
 package preprocess
 
 import (
-	"math/rand/v2"
 	"slices"
 
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 )
 
@@ -24,7 +24,7 @@ func (l *Log) logAlias(lit, by cnf.Lit) {
 }
 
 // Restore completes 64 solutions of the simplified formula, held one word a variable.
-func (l *Log) Restore(words []uint64, rng rand.Source) {
+func (l *Log) Restore(words []uint64, rng *circuit.Random) {
 	l.restoreLeaves(words, rng)
 	for index := l.rules.Len() - 1; index >= 0; index-- {
 		rule := l.rules.At(index)

@@ -60,7 +60,9 @@ func (c *Compiled) Price() float64 {
 		return 0
 	}
 	m := meter.New(context.Background(), 0, 0)
-	c.circuit.NewWalker().Walk(make([]uint64, c.numVars), coin.NewStream(0), m)
+	var random circuit.Random
+	random.Start(coin.NewStream(0))
+	c.circuit.NewWalker().Walk(make([]uint64, c.numVars), &random, m)
 	return float64(stepsPerVisit*m.Spent()+int64(c.numVars)) / block.Lanes
 }
 
@@ -68,6 +70,8 @@ type worker struct {
 	*Compiled
 	walker *circuit.Walker
 	words  []uint64 // by variable of the formula
+	rng    coin.Stream
+	random circuit.Random
 }
 
 // Fill always draws every lane, so that none depends on which others are wanted.
@@ -78,9 +82,10 @@ func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err 
 	} else if w.options.CountOnly {
 		return errCountOnly
 	}
-	rng := seed.Stream()
-	w.walker.Walk(w.words, &rng, meter.New(ctx, 0, 0))
-	w.log.Restore(w.words, &rng)
+	w.rng = seed.Stream()
+	w.random.Start(&w.rng)
+	w.walker.Walk(w.words, &w.random, meter.New(ctx, 0, 0))
+	w.log.Restore(w.words, &w.random)
 	w.encoding.Linear.Restore(w.words)
 	w.encoding.Decode(b.Planes, w.words)
 	return nil

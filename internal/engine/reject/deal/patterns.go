@@ -147,18 +147,24 @@ func (all pages) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64,
 }
 
 func (g *patterns) drawRows(rows *[block.Lanes]uint64, shift int, rng *coin.Stream) {
-	slots := g.slots
+	var words [block.Lanes]uint64
+	rng.Fill(words[:])
+	slots, size := g.slots, uint64(len(g.slots))
 	if g.even {
-		for lane := range rows {
-			rows[lane] |= slots[rng.IntN(len(slots))].patterns[0] << shift
+		for lane, word := range &words {
+			at, rest := bits.Mul64(word, size)
+			if rest < size && rest < -size%size {
+				at = uint64(rng.IntN(len(slots)))
+			}
+			rows[lane] |= slots[at].patterns[0] << (shift & 63)
 		}
 		return
 	}
-	for lane := range rows {
+	for lane, word := range &words {
 		// What is left of the word after choosing a slot is as fine a coin as a float64.
-		at, rest := bits.Mul64(rng.Uint64(), uint64(len(slots)))
+		at, rest := bits.Mul64(word, size)
 		s := &slots[at]
 		_, below := bits.Sub64(rest, s.threshold, 0)
-		rows[lane] |= s.patterns[below&1^1] << shift
+		rows[lane] |= s.patterns[below&1^1] << (shift & 63)
 	}
 }

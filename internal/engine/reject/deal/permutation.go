@@ -92,39 +92,43 @@ type permutationHand struct {
 	deck  []int32
 	dice  coin.Dice
 	sheet sheet
+	// trials is those of a draw that have not ended, and steps its work so far.
+	trials, steps int
 }
 
-func (h *permutationHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64, steps int) {
+func (h *permutationHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64, int) {
 	for i := range h.deck {
 		h.deck[i] = int32(i)
 	}
 	h.sheet.layOut(&b.Layout, h.vars)
 	h.dice.Start(rng.Fork(), len(h.vars)*bits.OnesCount64(alive)/4)
-	for lane := range block.EachLane(alive) {
-		dealt := h.shuffle(rng)
-		if steps += 3 + dealt; dealt < len(h.vars) {
-			alive &^= 1 << lane
-			continue
+	h.trials, h.steps = bits.OnesCount64(alive), len(h.deck)/4
+	var kept uint64
+	for h.shuffle(rng) {
+		for bits.OnesCount64(alive) > h.trials { // these were lost
+			alive &= alive - 1
 		}
-		steps += h.write(&h.sheet, lane, h.deck)
+		h.steps += h.write(&h.sheet, bits.TrailingZeros64(alive), h.deck) + len(h.vars)
+		kept, h.trials = kept|alive&-alive, h.trials-1
 	}
-	return alive, steps + len(h.deck)/4 + h.sheet.flush(b, alive)
+	return kept, h.steps + h.sheet.flush(b, kept)
 }
 
-// shuffle deals to the positions in turn, and returns how many kept the trial. The deck may start in any order.
-func (h *permutationHand) shuffle(rng *coin.Stream) int {
-	for position := 0; ; position++ {
+// shuffle deals to the positions in turn until a trial is kept, or none is left. The deck may start in any order.
+func (h *permutationHand) shuffle(rng *coin.Stream) (kept bool) {
+	for position := 0; h.trials > 0; position++ {
 		var dealt bool
 		if position, dealt = h.dealWhileSure(position); position == len(h.seats) {
-			return position
+			return true
 		} else if !dealt {
 			other := position + h.dice.Roll(len(h.deck)-position)
 			h.deck[position], h.deck[other] = h.deck[other], h.deck[position]
 		}
 		if !h.seats[position].keeps(h.deck[position], rng) {
-			return position
+			h.trials, h.steps, position = h.trials-1, h.steps+3+position, -1
 		}
 	}
+	return false
 }
 
 // dealWhileSure makes no call, and so keeps all in registers. It stops at a position that needs a roll, or else a coin.
@@ -136,9 +140,13 @@ func (h *permutationHand) dealWhileSure(position int) (_ int, dealt bool) {
 		}
 		h.dice.Accept()
 		colour := deck[position+further]
-		if deck[position], deck[position+further] = colour, deck[position]; seats[position].keep[colour] < 1 {
+		deck[position], deck[position+further] = colour, deck[position]
+		if keep := seats[position].keep[colour]; keep >= 1 {
+			continue
+		} else if keep > 0 || h.trials == 1 {
 			return position, true
 		}
+		h.trials, h.steps, position = h.trials-1, h.steps+3+position, -1
 	}
 	return position, false
 }

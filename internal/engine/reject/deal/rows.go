@@ -36,6 +36,8 @@ type row struct {
 	ways  []int32  // by position, the colours that have weight
 	most  []int32  // by position, the most that the earlier rows can leave of those
 	foes  [][]int32
+	// free says that nothing is closed to it, so that a plain shuffle loses no trial.
+	free bool
 	// labels and places translate between its colours and those of all rows.
 	labels, places []int32
 }
@@ -81,6 +83,10 @@ func NewRows(p, weighted *csp.Problem, own, crossing []int32, m *meter.Meter) Gr
 		heed(cells, clique)
 	}
 	for _, r := range g.rows {
+		if r.free = r.isFree(); r.free {
+			g.logMass += r.logMass
+			continue
+		}
 		g.logMass += r.logScale - logFactorial(r.colours-len(r.vars))
 		for _, most := range r.most {
 			g.logMass += math.Log(g.bound[max(most, 0)])
@@ -113,6 +119,11 @@ func newRow(p *csp.Problem, g *permutation, labelOf map[string]int32) *row {
 	}
 	r.most = slices.Clone(r.ways)
 	return r
+}
+
+func (r *row) isFree() bool {
+	return !slices.ContainsFunc(r.foes, func(foes []int32) bool { return len(foes) > 0 }) &&
+		!slices.ContainsFunc(r.seats, func(s *seat) bool { return slices.Min(s.keep) < 1 })
 }
 
 func (g *rows) tabulate(widest int) {
@@ -165,7 +176,7 @@ func (g *rows) newHand() hand {
 	widest := len(g.bound) - 1
 	return &rowsHand{
 		rows: g, labels: make([]int32, g.cells), colours: make([]int32, g.cells), sheets: make([]sheet, len(g.rows)),
-		takers: make([]taker, widest+1), points: make([]uint64, 256),
+		takers: make([]taker, widest+1), deck: make([]int32, widest), points: make([]uint64, 256),
 	}
 }
 
@@ -173,7 +184,8 @@ type rowsHand struct {
 	*rows
 	labels, colours []int32 // by cell
 	open, waiting   []uint64
-	ways            []int32
+	ways, deck      []int32
+	dice            coin.Dice
 	takers          []taker
 	sheets          []sheet // by row
 	points, unused  []uint64
@@ -188,8 +200,9 @@ type taker struct {
 
 func (h *rowsHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64, int) {
 	h.steps, h.unused = 0, nil
+	h.dice.Start(rng.Fork(), len(h.deck)*bits.OnesCount64(alive))
 	for lane := range block.EachLane(alive) {
-		if slices.ContainsFunc(h.rows.rows, func(r *row) bool { return !h.begin(r, rng) || !h.deal(r, rng) }) {
+		if slices.ContainsFunc(h.rows.rows, func(r *row) bool { return !h.fill(r, rng) }) {
 			alive &^= 1 << lane
 			continue
 		}
@@ -202,6 +215,22 @@ func (h *rowsHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (uint64,
 		h.steps += h.sheets[i].flush(b, alive)
 	}
 	return alive, h.steps
+}
+
+func (h *rowsHand) fill(r *row, rng *coin.Stream) (kept bool) {
+	if !r.free {
+		return h.begin(r, rng) && h.deal(r, rng)
+	}
+	deck := h.deck[:r.colours]
+	for i := range deck {
+		other := h.dice.Roll(i + 1)
+		deck[i], deck[other] = deck[other], int32(i)
+	}
+	for position := range r.vars {
+		h.colours[r.first+position], h.labels[r.first+position] = deck[position], r.labels[deck[position]]
+	}
+	h.steps += 2 * len(deck)
+	return true
 }
 
 // begin closes what the earlier rows rule out, and keeps the trial in proportion to the bound that is left.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/evenly/evenly/internal/abort"
 	"github.com/evenly/evenly/internal/block"
+	"github.com/evenly/evenly/internal/circuit"
 	"github.com/evenly/evenly/internal/cnf"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
@@ -58,6 +59,7 @@ type Trials struct {
 	words      []uint64  // by variable of the formula
 	assignment []cnf.Lit // by variable: its true literal
 	workers    map[*region]*worker
+	random     circuit.Random
 	solver     *sat.Solver // made when hidden variables first need it
 
 	// chances is the sum, over the trials so far, of the chance that they passed given what they drew.
@@ -116,7 +118,8 @@ func (t *Trials) Draw(ctx context.Context, b *block.Block, seed coin.Seed) (pass
 			passed |= 1 << lane
 		}
 	}
-	t.log.Restore(t.words, &rng)
+	t.random.Start(&rng)
+	t.log.Restore(t.words, &t.random)
 	t.encoding.Linear.Restore(t.words)
 	t.encoding.Decode(b.Planes, t.words)
 	t.steps += t.meter.Spent()
