@@ -133,14 +133,10 @@ func (p *Prepared) WriteSamples(ctx context.Context, w io.Writer, options Sample
 	if err != nil {
 		return public(err)
 	}
-	seed := coin.NewSeed(options.Seed)
-	fill := func(ctx context.Context, index uint64, b *block.Block) error {
-		return selection.Fill(ctx, seed, index, b)
-	}
 	p.plan.Progress("sampling", 0)
 	return public(samples.Write(ctx, w, encoder, samples.Job{
 		First: uint64(options.First), Count: uint64(options.Count), Header: !options.OmitHeader, Threads: selection.Threads,
-		NewFiller: func() samples.Filler { return fill },
+		NewFiller: func() samples.Filler { return selection.NewFiller(coin.NewSeed(options.Seed)) },
 		Progress:  func(written uint64) { p.plan.Progress("sampling", float64(written)/float64(options.Count)) },
 	}))
 }

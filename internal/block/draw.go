@@ -1,16 +1,18 @@
 package block
 
 import (
+	"slices"
+
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 )
 
 // DrawProduct fills the wanted lanes from the product measure. A lane does not depend on which others are wanted.
 func (b *Block) DrawProduct(variables *csp.Variables, seed coin.Seed) {
-	shared := seed.Child(Lanes).Stream()
+	shared := FairStream(seed)
 	if variables.Plain() {
-		for plane := range b.Planes {
-			b.Planes[plane] = shared.Uint64()
+		for planes := range slices.Chunk(b.Planes, FairChunk) {
+			shared.Fill(planes)
 		}
 		return
 	}
@@ -31,6 +33,12 @@ func (b *Block) DrawProduct(variables *csp.Variables, seed coin.Seed) {
 		}
 	}
 }
+
+// FairChunk is few enough planes to stay in the cache.
+const FairChunk = 512
+
+// FairStream is the stream from which DrawProduct fills FairChunk planes at a time, if all variables are fair bits.
+func FairStream(seed coin.Seed) coin.Stream { return seed.Child(Lanes).Stream() }
 
 // DrawBelow makes every lane uniform on 0..size-1, by redrawing the lanes that come out too large.
 func DrawBelow(planes []uint64, size int, rng *coin.Stream) {

@@ -27,6 +27,16 @@ type Worker interface {
 	Fill(ctx context.Context, b *block.Block, seed coin.Seed) error
 }
 
+// Foreseer is a Worker that is quicker if it hears of blocks ahead. What it draws does not depend on that.
+type Foreseer interface {
+	// Foresee is told the seeds of the next calls of Fill, at most Foresight of them, before each.
+	// It may keep ForesightBytes for each variable and each constraint.
+	Foresee(ctx context.Context, seeds []coin.Seed) error
+}
+
+// The limits of a Foreseer.
+const Foresight, ForesightBytes = 4, 32
+
 // LocalSampler is a local lemma engine. Its workers are LocalWorkers.
 type LocalSampler interface {
 	Sampler

@@ -46,17 +46,23 @@ func (l *Lease) Draw(ctx context.Context, wanted uint64, seed coin.Seed) (*block
 // With lends a worker for one call, and drops it if that fails.
 func (p *Pool) With(use func(*Lease) error) (err error) {
 	defer abort.Recover(&err)
-	lease := p.take()
+	lease := p.Take()
 	if err := use(lease); err != nil {
 		return err
 	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	p.idle = append(p.idle, lease)
+	p.Return(lease)
 	return nil
 }
 
-func (p *Pool) take() *Lease {
+// Return takes back a worker that has not failed.
+func (p *Pool) Return(lease *Lease) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.idle = append(p.idle, lease)
+}
+
+// Take lends a worker.
+func (p *Pool) Take() *Lease {
 	p.mutex.Lock()
 	if last := len(p.idle) - 1; last >= 0 {
 		defer p.mutex.Unlock()

@@ -3,7 +3,6 @@ package lanes
 import (
 	"math/bits"
 
-	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/csp/kinds"
 )
 
@@ -18,19 +17,6 @@ func SomeTrue(truths []uint64) (some, several uint64) {
 		some |= a | b
 	}
 	return some, several
-}
-
-// NoneTrue gives, for the clauses that ends divides lits into, the lanes with no true literal and those with at least two.
-func NoneTrue(none, several, planes []uint64, lits []csp.Lit, ends []int32) {
-	several, ends = several[:len(none)], ends[:len(none)+1]
-	for i := range none {
-		var some, more uint64
-		for _, lit := range lits[ends[i]:ends[i+1]] {
-			truth := planes[uint32(lit)>>1] ^ -uint64(lit&1)
-			some, more = some|truth, more|some&truth
-		}
-		none[i], several[i] = ^some, more
-	}
 }
 
 func fullAdder(a, b, c uint64) (sum, carry uint64) { return a ^ b ^ c, a&b | (a^b)&c }

@@ -3,14 +3,12 @@ package plan
 import (
 	"cmp"
 	"context"
-	"iter"
 	"slices"
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
 	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
-	"github.com/evenly/evenly/internal/parallel"
 	"github.com/evenly/evenly/internal/simplify"
 )
 
@@ -22,6 +20,8 @@ type Selection struct {
 	layout block.Layout
 	fixed  []simplify.Given // by column
 	pieces []*piece
+	// foreseeing is the piece, if any, whose workers may hear of blocks ahead.
+	foreseeing *piece
 }
 
 // piece is the columns that come from one group.
@@ -55,6 +55,14 @@ func (p *Plan) Select(ctx context.Context, columns []int32) (*Selection, error) 
 		scratch += c.connect(free, len(columns))
 	}
 	s.Threads = p.threadsFor(scratch)
+	for _, c := range s.pieces {
+		if a := c.answer; a != nil && a.engine == Repair && !c.local {
+			more := engine.ForesightBytes * int64(len(a.Vars)+a.Problem.NumConstraints())
+			if p.Memory == 0 || int64(s.Threads)*(scratch+more) <= p.memoryLeft()/2 {
+				s.foreseeing = c
+			}
+		}
+	}
 	return s, nil
 }
 
@@ -190,89 +198,4 @@ func (p *product) NewWorker() engine.Worker { return p }
 func (p *product) Fill(_ context.Context, b *block.Block, seed coin.Seed) error {
 	b.DrawProduct(&p.Variables, seed)
 	return nil
-}
-
-// Fill draws the wanted lanes of the block with the given index.
-func (s *Selection) Fill(ctx context.Context, seed coin.Seed, index uint64, b *block.Block) error {
-	for _, pin := range s.fixed {
-		b.SetLanes(pin.Var, ^uint64(0), pin.Value)
-	}
-	for _, c := range s.pieces {
-		err := c.pool.With(func(lease *engine.Lease) error { return c.fill(ctx, lease, seed.Child(c.key).Child(index), b) })
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *piece) fill(ctx context.Context, lease *engine.Lease, seed coin.Seed, b *block.Block) error {
-	switch {
-	case c.direct:
-		return lease.Fill(ctx, b, seed)
-	case c.local:
-		return c.fillLocally(ctx, lease.Worker.(engine.LocalWorker), seed, b)
-	}
-	drawn, err := lease.Draw(ctx, b.Wanted, seed)
-	if drawn.OnePlaneEach() && b.OnePlaneEach() {
-		for i, v := range c.vars {
-			b.Planes[c.columns[i]] = drawn.Planes[v]
-		}
-		return err
-	}
-	for i, v := range c.vars {
-		copy(b.PlanesOf(c.columns[i]), drawn.PlanesOf(v))
-	}
-	return err
-}
-
-func (c *piece) fillLocally(ctx context.Context, worker engine.LocalWorker, seed coin.Seed, b *block.Block) error {
-	values := make([]int32, len(c.vars))
-	var rng coin.Stream
-	for lane := range block.EachLane(b.Wanted) {
-		rng = seed.Child(uint64(lane)).Stream()
-		if err := worker.DrawLocal(ctx, c.vars, &rng, values); err != nil {
-			return err
-		}
-		for i, value := range values {
-			b.Set(c.columns[i], lane, value)
-		}
-	}
-	return nil
-}
-
-// aheadPlanes bounds the blocks that are drawn before their turn, beyond one for each thread.
-const aheadPlanes = 1 << 18
-
-// Blocks yields new blocks whose wanted lanes are samples first to first+count-1, in order.
-// No goroutine runs while the caller has a block, and few are drawn ahead at first, so stopping early wastes little.
-func (s *Selection) Blocks(ctx context.Context, seed coin.Seed, first, count uint64) iter.Seq2[*block.Block, error] {
-	return func(yield func(*block.Block, error) bool) {
-		next, end := first/block.Lanes, (first+count+block.Lanes-1)/block.Lanes
-		most := uint64(s.Threads * min(max(aheadPlanes/(1+s.Threads*s.layout.NumPlanes()), 1), 32))
-		for size := uint64(1); count > 0 && next < end; size = min(2*size, most) {
-			blocks := make([]*block.Block, min(size, end-next))
-			draw := func(ctx context.Context, i int) error {
-				blocks[i] = block.New(s.layout)
-				blocks[i].Wanted = block.LanesInRange(next+uint64(i), first, count)
-				return s.Fill(ctx, seed, next+uint64(i), blocks[i])
-			}
-			err := context.Cause(ctx)
-			if len(blocks) > 1 {
-				err = parallel.Each(ctx, s.Threads, len(blocks), func() parallel.Task { return draw })
-			} else if err == nil {
-				err = draw(ctx, 0)
-			}
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			for _, b := range blocks {
-				if !yield(b, nil) {
-					return
-				}
-			}
-			next += uint64(len(blocks))
-		}
-	}
 }

@@ -23,8 +23,12 @@ type assignment struct {
 	tested         int32
 	suspect, roomy bitset
 	// These have every lane's row and roomy, and the constraints of the newest window that it failed when they were tested.
-	rows, rooms block.Rows
-	failures    [block.Lanes][]int32
+	rows, ownRooms block.Rows
+	rooms          *block.Rows
+	failures       [block.Lanes][]int32
+
+	// hurtCounts is for imposeClause, and nil where that does not serve.
+	hurtCounts []uint8
 
 	drawn, strained []int32
 	held            []csp.Lit
@@ -35,10 +39,27 @@ func (w *worker) attach(b *block.Block) {
 	w.block, w.tested, w.flipped = b, 0, w.flipped[:0]
 	if w.suspect == nil {
 		w.suspect = newBitset(len(w.state))
+		if w.harmless == 1 && w.network.Plain() {
+			w.hurtCounts = make([]uint8, len(w.state))
+		}
 	}
-	if w.rooms.Resize(b.Wanted, len(w.state)); w.byRows {
+	if w.byRows {
 		w.rows.Load(b)
 	}
+}
+
+// makeRooms is for a block that was not foreseen.
+func (w *worker) makeRooms() {
+	w.rooms = &w.ownRooms
+	w.rooms.Resize(w.block.Wanted, len(w.state))
+}
+
+// noteFailure lists c for the wanted ones of some lanes, and returns those.
+func (w *worker) noteFailure(c int32, lanes uint64) (wanted uint64) {
+	for lane := range block.EachLane(lanes & w.block.Wanted) {
+		w.failures[lane&63] = append(w.failures[lane&63], c)
+	}
+	return lanes & w.block.Wanted
 }
 
 // enterLane makes a lane x. Suspects that are left from another lane cost only a test.
@@ -51,7 +72,6 @@ func (w *worker) enterLane(lane int) {
 	for _, c := range w.failures[lane] {
 		w.suspect.add(c)
 	}
-	w.failures[lane] = w.failures[lane][:0]
 }
 
 func (w *worker) leaveLane() {
@@ -59,7 +79,7 @@ func (w *worker) leaveLane() {
 	for _, lit := range w.flipped {
 		planes[lit.Var()] ^= lane
 	}
-	w.flipped = w.flipped[:0]
+	w.flipped, w.failures[w.lane] = w.flipped[:0], w.failures[w.lane][:0]
 }
 
 func (w *worker) value(v int32) int32 {
@@ -126,7 +146,12 @@ func (w *worker) redraw(vars []int32) (suspects []int32) {
 
 // assign changes x. It returns the constraints before the frontier that it makes suspect, good until the next change.
 func (w *worker) assign(vars, values []int32) (suspects []int32) {
-	uses := w.network.AppendBefore(w.uses[:0], w.write(vars, values), w.tested, w.harmless)
+	return w.strain(w.write(vars, values))
+}
+
+// strain takes the room from the constraints that some changes hurt, and makes suspect those that have none.
+func (w *worker) strain(changed []csp.Lit) (suspects []int32) {
+	uses := w.network.AppendBefore(w.uses[:0], changed, w.tested, w.harmless)
 	if w.uses = uses; w.someHelp {
 		count := 0
 		for _, use := range uses {

@@ -61,7 +61,7 @@ func (s *Sampler) pilot(ctx context.Context) (err error) {
 
 // solve draws one sample into x. A row of fair bits needs no block, which is 64 times its size.
 func (p *pilot) solve(ctx context.Context) {
-	impose := func(c int32) { p.try(c, p.imposeLight) }
+	impose := func(c int32) { p.try(c, p.imposeNewest) }
 	if !p.byRows || !p.network.Plain() {
 		sample := block.New(block.LayoutOf(p.network.Problem))
 		sample.Wanted = 1
@@ -77,6 +77,7 @@ func (p *pilot) solve(ctx context.Context) {
 	}
 	p.testUpTo(int32(len(p.state)))
 	p.repairFrom(0, impose)
+	p.failures[0] = nil
 }
 
 // pass lays the caps end to end, and tries the constraints at the points of a Poisson process along them.

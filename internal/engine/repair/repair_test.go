@@ -79,6 +79,7 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 		w.ctx = t.Context()
 		plain.DrawProduct(&p.Variables, seed.Child(0))
 		w.attach(plain)
+		w.makeRooms()
 		for lane := range block.Lanes {
 			w.enterLane(lane)
 			stream := seed.Child(1 + uint64(lane)).Stream()
@@ -87,6 +88,12 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 				w.suspect.add(w.frontier)
 				w.imposeLight(w.frontier)
 			}
+		}
+		seer, seeds := s.newWorker(), []coin.Seed{coin.NewSeed(5), coin.NewSeed(6), seed}
+		clear(tuned.Planes)
+		err := errors.Join(seer.Foresee(t.Context(), seeds), seer.Fill(t.Context(), tuned, seeds[0]), seer.Fill(t.Context(), tuned, seed))
+		if err != nil || !slices.Equal(tuned.Planes, plain.Planes) || (s.harmless == 1) != (seer.rooms != &seer.ownRooms) {
+			t.Errorf("%+v: a foreseen block differs, or was not foreseen, with error %v", spec, err)
 		}
 		lone := block.New(block.LayoutOf(p))
 		lone.Wanted = 1 << 37

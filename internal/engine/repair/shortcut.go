@@ -81,11 +81,15 @@ func (w *worker) having(vars, values []int32) []csp.Lit {
 func (w *worker) refreshQuietly(vars []int32) {
 	mark := w.enter()
 	if w.anyPresentFails(w.redraw(vars)) {
-		near := w.takeOut(vars)
-		w.impose(near, nil)
-		w.setPresent(near, true)
+		w.imposeNear(vars)
 	}
 	w.leave(mark)
+}
+
+func (w *worker) imposeNear(vars []int32) {
+	near := w.takeOut(vars)
+	w.impose(near, nil)
+	w.setPresent(near, true)
 }
 
 // moveQuietly is the same for move, from and to a law with no list.

@@ -12,6 +12,9 @@ import (
 func (w *worker) testUpTo(end int32) (someFail uint64) {
 	wanted := w.block.Wanted
 	lone := w.byRows && wanted&(wanted-1) == 0
+	if w.tested == 0 {
+		w.makeRooms()
+	}
 	if lone {
 		w.enterLane(bits.TrailingZeros64(wanted))
 	}
@@ -23,14 +26,15 @@ func (w *worker) testUpTo(end int32) (someFail uint64) {
 		}
 		if lone {
 			w.suspect[first>>6], w.roomy[first>>6] = w.testRow(first, count)
-			someFail = wanted
+			for rest := w.suspect[first>>6]; rest != 0; rest &= rest - 1 {
+				someFail |= w.noteFailure(first+int32(bits.TrailingZeros64(rest)), wanted)
+			}
 			continue
 		}
 		w.testRun(first, failing[:count], roomy[:count])
 		for i, lanes := range failing[:count] {
-			for lane := range block.EachLane(lanes & wanted) {
-				w.failures[lane&63] = append(w.failures[lane&63], first+int32(i))
-				someFail |= 1 << lane
+			if lanes != 0 {
+				someFail |= w.noteFailure(first+int32(i), lanes)
 			}
 		}
 		if w.someCounts {

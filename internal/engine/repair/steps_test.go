@@ -57,6 +57,7 @@ func newScene(t *testing.T, seed uint64, mostPins int) *scene {
 	s := &scene{worker: tightSampler(t, rng).newWorker()}
 	s.beginQuery(t.Context(), coin.NewStream(seed))
 	s.attach(block.New(block.LayoutOf(s.network.Problem)))
+	s.makeRooms()
 	s.enterLane(0)
 	s.tested = s.frontier
 	for _, v := range rng.Perm(9)[:min(1+rng.IntN(5), mostPins)] {

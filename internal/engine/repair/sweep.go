@@ -12,7 +12,7 @@ import (
 // Fill draws every variable, then imposes the constraints in order. Each lane is repaired with its own stream.
 func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err error) {
 	defer abort.Recover(&err)
-	w.sweep(ctx, b, seed, w.imposeLight)
+	w.sweep(ctx, b, seed, w.imposeNewest)
 	return nil
 }
 
@@ -20,20 +20,36 @@ func (w *worker) Fill(ctx context.Context, b *block.Block, seed coin.Seed) (err 
 // A window of constraints is tested in all lanes at once, and then repaired a lane at a time,
 // so that what a lane's repairs read at random is a few bits a constraint.
 func (w *worker) sweep(ctx context.Context, b *block.Block, seed coin.Seed, impose func(c int32)) {
-	b.DrawProduct(&w.network.Variables, seed.Child(0))
+	b.DrawProduct(&w.network.Variables, productSeed(seed))
 	w.ctx = ctx
 	w.attach(b)
 	for lane := range block.EachLane(b.Wanted) {
 		w.streams[lane] = seed.Child(1 + uint64(lane)).Stream()
 	}
 	for all := int32(len(w.state)); w.tested < all; {
-		first := w.tested
-		for lane := range block.EachLane(w.testUpTo(min(first+w.window(), all))) {
+		first, someFail := w.tested, uint64(0)
+		if foreseen := w.foreseen(seed); foreseen != nil {
+			someFail = w.recall(foreseen)
+		} else {
+			someFail = w.testUpTo(min(first+w.window(), all))
+		}
+		for lane := range block.EachLane(someFail) {
 			w.enterLane(lane)
 			w.rng = &w.streams[lane]
 			w.repairFrom(first, impose)
 			w.leaveLane()
 		}
+	}
+}
+
+func productSeed(seed coin.Seed) coin.Seed { return seed.Child(0) }
+
+// imposeNewest imposes the constraint at the frontier, which x fails.
+func (w *worker) imposeNewest(c int32) {
+	if scope := w.network.Scope(c); w.hurtCounts != nil && len(scope) <= 64 {
+		w.imposeClause(c, scope)
+	} else {
+		w.imposeLight(c)
 	}
 }
 
@@ -50,10 +66,10 @@ func (s *Sampler) window() int32 {
 
 // repairFrom imposes the tested constraints from first on that x fails.
 func (w *worker) repairFrom(first int32, impose func(c int32)) {
-	ahead := lookahead{first - 1, first - 1, first - 1, first - 1}
+	coming := w.failures[w.lane]
 	for c := w.suspect.next(first, w.tested); c < w.tested; c = w.suspect.next(c+1, w.tested) {
-		for w.large && ahead[0] <= c {
-			w.fetch(&ahead)
+		for ; w.large && len(coming) > 0 && coming[0] <= c; coming = coming[1:] {
+			w.fetch(coming[1:])
 		}
 		if w.frontier, w.stack = c, w.stack[:0]; !w.holds(c) {
 			impose(c)
@@ -61,22 +77,25 @@ func (w *worker) repairFrom(first int32, impose func(c int32)) {
 	}
 }
 
-// lookahead is the next suspects. A repair reads four arrays, each at places that the one before gives,
-// so each suspect is one array further on than the next.
-type lookahead [4]int32
-
-func (w *worker) fetch(ahead *lookahead) {
-	*ahead = lookahead{ahead[1], ahead[2], ahead[3], w.suspect.next(ahead[3]+1, w.tested)}
+// fetch asks for what the coming repairs will read. That is four arrays, each at places that the one before gives,
+// so each repair is one array further on than the next.
+func (w *worker) fetch(coming []int32) {
 	lits, ends := w.network.Flat()
-	known := func(c int32) bool { return uint32(c) < uint32(w.tested) }
-	prefetch.Each(ends, []int32{ahead[3] << 1})
-	if known(ahead[2]) {
-		prefetch.Spans(lits, ends, []int32{ahead[2] << 1})
-	}
-	if known(ahead[1]) {
-		w.network.PrefetchPlaces(w.network.Scope(ahead[1]))
-	}
-	if known(ahead[0]) {
-		w.network.PrefetchUses(w.network.Scope(ahead[0]))
+	switch len(coming) {
+	default:
+		prefetch.Each(ends, []int32{coming[3] << 1})
+		if w.hurtCounts != nil {
+			prefetch.Each(w.hurtCounts, []int32{coming[3] << 1})
+		}
+		fallthrough
+	case 3:
+		prefetch.Spans(lits, ends, []int32{coming[2] << 1})
+		fallthrough
+	case 2:
+		w.network.PrefetchPlaces(w.network.Scope(coming[1]))
+		fallthrough
+	case 1:
+		w.network.PrefetchUses(w.network.Scope(coming[0]))
+	case 0:
 	}
 }

@@ -32,7 +32,8 @@ type worker struct {
 	absent   bitset
 
 	assignment
-	rng *coin.Stream
+	foresight foresight
+	rng       *coin.Stream
 
 	// stack holds every list of the calls under way. A list is never changed once built, so it survives the stack's growth.
 	stack []int32

@@ -253,7 +253,7 @@ func TestReadsWhatIsWritten(t *testing.T) {
 				continue
 			}
 			var file bytes.Buffer
-			fill := func(ctx context.Context, _ uint64, b *block.Block) error {
+			fill := func(ctx context.Context, _ []uint64, b *block.Block) error {
 				copy(b.Planes, drawn.Planes)
 				return ctx.Err()
 			}

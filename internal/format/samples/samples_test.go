@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -45,8 +46,13 @@ func allColumns(variables *csp.Variables) (columns []int32) {
 
 func productJob(variables *csp.Variables, first, count uint64, threads int) Job {
 	return Job{First: first, Count: count, Header: first == 0, Threads: threads, NewFiller: func() Filler {
-		return func(_ context.Context, index uint64, b *block.Block) error {
-			b.DrawProduct(variables, coin.NewSeed(index))
+		var promised []uint64
+		return func(_ context.Context, indices []uint64, b *block.Block) error {
+			if !slices.Equal(promised, indices[:min(len(promised), len(indices))]) || promised != nil && len(promised) == 0 {
+				return fmt.Errorf("asked for %v after being promised %v", indices, promised)
+			}
+			promised = slices.Clone(indices)[1:]
+			b.DrawProduct(variables, coin.NewSeed(indices[0]))
 			return nil
 		}
 	}}

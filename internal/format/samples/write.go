@@ -10,8 +10,9 @@ import (
 	"github.com/evenly/evenly/internal/parallel"
 )
 
-// Filler draws the wanted lanes of the block with the given index. The block has the layout of the encoder's columns.
-type Filler = func(ctx context.Context, blockIndex uint64, b *block.Block) error
+// Filler draws the wanted lanes of the block with the first index. The others are the next few that it will be asked for.
+// The block has the layout of the encoder's columns.
+type Filler = func(ctx context.Context, indices []uint64, b *block.Block) error
 
 // Job is a range of samples to write.
 type Job struct {
@@ -46,14 +47,31 @@ func Write(ctx context.Context, w io.Writer, e *Encoder, job Job) error {
 	firstBlock, endBlock := job.First/block.Lanes, (job.First+job.Count-1)/block.Lanes+1
 	blocks, threads := endBlock-firstBlock, uint64(max(job.Threads, 1))
 	perTask := max(1, min(uint64(flushBytes/(block.Lanes*(e.line.longest()+1))), blocks/(4*threads), maxBlocksPerTask))
-	out := &output{Writer: w, Encoder: e, Job: job}
-	return parallel.Each(ctx, job.Threads, int((blocks+perTask-1)/perTask), func() parallel.Task {
-		s := &scribe{output: out, fill: job.NewFiller(), block: block.New(e.layout)}
-		return func(ctx context.Context, task int) error {
-			first := firstBlock + uint64(task)*perTask
-			return s.writeBlocks(ctx, task, first, min(first+perTask, endBlock))
+	out := &output{Writer: w, Encoder: e, Job: job, firstBlock: firstBlock, endBlock: endBlock, perTask: perTask}
+	out.scribes = min(threads, (blocks+perTask-1)/perTask)
+	// Tasks are written in order in any case, so dealing them out in turn loses nothing, and each scribe knows its next.
+	return parallel.Each(ctx, int(out.scribes), int(out.scribes), func() parallel.Task {
+		return func(ctx context.Context, number int) (err error) {
+			s := &scribe{output: out, fill: job.NewFiller(), block: block.New(e.layout)}
+			for task := uint64(number); firstBlock+task*perTask < endBlock && err == nil; task += out.scribes {
+				first := firstBlock + task*perTask
+				err = s.writeBlocks(ctx, int(task), first, min(first+perTask, endBlock))
+			}
+			return err
 		}
 	})
+}
+
+// upcoming lists a scribe's next few blocks, from this one on.
+func (o *output) upcoming(indices []uint64, index uint64) []uint64 {
+	const few = 4
+	for index < o.endBlock && len(indices) < few {
+		indices = append(indices, index)
+		if index++; (index-o.firstBlock)%o.perTask == 0 {
+			index += (o.scribes - 1) * o.perTask
+		}
+	}
+	return indices
 }
 
 // output is shared by the goroutines, and used only by the one whose turn it is.
@@ -61,6 +79,8 @@ type output struct {
 	io.Writer
 	*Encoder
 	Job
+	firstBlock, endBlock, perTask, scribes uint64
+
 	turns   parallel.Turns
 	written uint64
 }
@@ -69,6 +89,7 @@ type output struct {
 type scribe struct {
 	*output
 	fill    Filler
+	indices []uint64
 	block   *block.Block
 	rows    block.Rows
 	text    []byte
@@ -85,7 +106,8 @@ func (s *scribe) writeBlocks(ctx context.Context, task int, first, end uint64) e
 	}
 	for index := first; index < end; index++ {
 		s.block.Wanted = block.LanesInRange(index, s.First, s.Count)
-		if err := s.fill(ctx, index, s.block); err != nil {
+		s.indices = s.upcoming(s.indices[:0], index)
+		if err := s.fill(ctx, s.indices, s.block); err != nil {
 			return err
 		}
 		s.rows.Load(s.block)

@@ -23,3 +23,17 @@ func Gather(truths, planes []uint64, lits []csp.Lit) {
 //
 //go:noescape
 func gatherVectors(truths, planes *uint64, lits *csp.Lit, vectors int)
+
+// Test is testPortable for at least one clause and literal, with vectors where the processor has them.
+func (v *Verdicts) Test(planes []Wide, lits []csp.Lit, ends []int32) (failing uint64) {
+	if !cpu.X86.HasAVX2 {
+		return v.testPortable(planes, lits, ends)
+	}
+	_, _ = v.None[len(ends)-2], lits[ends[len(ends)-1]-1]
+	return testVectors(v, &planes[0], &lits[0], &ends[0], len(ends)-1)
+}
+
+// testVectors checks no bounds.
+//
+//go:noescape
+func testVectors(v *Verdicts, planes *Wide, lits *csp.Lit, ends *int32, clauses int) uint64
