@@ -66,6 +66,8 @@ func (w *worker) noteFailure(c int32, lanes uint64) (wanted uint64) {
 func (w *worker) enterLane(lane int) {
 	if w.lane, w.roomy = lane, w.rooms.Row(lane); w.byRows {
 		w.row = w.rows.Row(lane)
+	}
+	if w.byRows && w.large {
 		prefetch.All(w.row)
 		prefetch.All(w.roomy)
 	}

@@ -1,7 +1,5 @@
 package repair
 
-import "github.com/evenly/evenly/internal/csp"
-
 // The coins here answer questions about P_L without drawing an assignment.
 
 // coins flips any number of coins with one uniform, up to the first heads. After that it takes new ones.
@@ -59,10 +57,16 @@ func (w *worker) survive(near []int32) bool {
 // holdGivenFailure draws values for vars, which are q's free variables, given that q fails.
 // It is heads with the probability under P_L that near and carry then hold.
 func (w *worker) holdGivenFailure(q int32, vars, values, near, carry []int32) bool {
-	drawn, i := w.pins.DrawViolating(q, w.rng), 0
+	var drawn []int32 // a clause fails in one way only
+	if !w.network.IsClause(q) {
+		drawn = w.pins.DrawViolating(q, w.rng)
+	}
+	i := 0
 	for position, lit := range w.network.Scope(q) {
-		if w.pins.Of[lit.Var()] == csp.Free {
-			values[i] = drawn[position] ^ lit.Sign()
+		if !w.pinnedVars.has(lit.Var()) {
+			if values[i] = lit.Sign(); drawn != nil {
+				values[i] ^= drawn[position]
+			}
 			i++
 		}
 	}

@@ -38,7 +38,7 @@ type failure struct {
 func (w *worker) Foresee(ctx context.Context, seeds []coin.Seed) (err error) {
 	defer abort.Recover(&err)
 	const worthwhile = 3
-	if len(seeds) < worthwhile || w.harmless == 0 || !w.network.Plain() || w.foreseen(seeds[0]) != nil {
+	if len(seeds) < worthwhile || w.harmless == 0 || !w.network.Plain() || !w.oneWindow() || w.foreseen(seeds[0]) != nil {
 		return nil
 	}
 	w.ctx = ctx

@@ -22,14 +22,13 @@ func (w *worker) freeVars(c int32) []int32 {
 	scope, mark := w.network.Scope(c), len(w.stack)
 	w.stack = slices.Grow(w.stack, len(scope))[:mark+len(scope)]
 	vars := w.stack[mark:][:len(scope)]
-	for i, lit := range scope {
-		vars[i] = lit.Var()
+	count, pinned := 0, w.pinnedVars
+	for _, lit := range scope {
+		vars[count] = lit.Var()
+		count += 1 - pinned.bit(lit.Var())
 	}
-	if w.touched.has(c) {
-		vars = slices.DeleteFunc(vars, func(v int32) bool { return w.pins.Of[v] != csp.Free })
-		w.stack = w.stack[:mark+len(vars)]
-	}
-	return vars
+	w.stack = w.stack[:mark+count]
+	return vars[:count]
 }
 
 // takeOut removes from the base, and lists, the constraints on vars that can still fail.

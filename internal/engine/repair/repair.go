@@ -28,7 +28,9 @@ type Sampler struct {
 	// and someHelp says that there is a constraint that a true literal cannot hurt.
 	harmless csp.Use
 	someHelp bool
-	// large says that the network does not stay in the cache.
+	// window is how many constraints are tested before any is repaired: a multiple of 64.
+	window int32
+	// large says that what a repair reads is seldom in the cache.
 	large bool
 	// worstEnvelope is the largest envelope of any constraint with one variable pinned.
 	worstEnvelope float64
@@ -73,13 +75,14 @@ func certified(ctx context.Context, n *csp.Network) (*Sampler, error) {
 
 func newSampler(n *csp.Network, shapes []shape) *Sampler {
 	layout := block.LayoutOf(n.Problem)
-	s := &Sampler{network: n, shapes: shapes, byRows: layout.OnePlaneEach(), harmless: 1, large: n.NumLiterals() > 1<<15}
+	s := &Sampler{network: n, shapes: shapes, byRows: layout.OnePlaneEach(), harmless: 1}
 	for _, shape := range shapes {
 		s.byRows, s.someCounts = s.byRows && shape.counts(), s.someCounts || shape.counts()
 		s.harmless &= csp.Use(one(shape.kind == clause))
 		s.someHelp = s.someHelp || shape.trueHelps == 1
 	}
 	s.someHelp = s.someHelp && s.harmless == 0
+	s.chooseWindow()
 	s.planeLits, s.ends = lanes.PlaneLiterals(n.Problem)
 	return s
 }

@@ -61,12 +61,12 @@ func untuned(s *Sampler) *Sampler {
 
 func TestTunedPathsChangeNoSample(t *testing.T) {
 	for _, spec := range []generate.Spec{
-		generate.Regular{Vars: 8000, Width: 8, Degree: 6},
+		generate.Regular{Vars: 24_000, Width: 8, Degree: 6},
 		generate.Regular{Vars: 200, Width: 10, Degree: 12},
 		generate.Uniform{Vars: 3000, Width: 9, Clauses: 1500},
 		generate.Regular{Vars: 4000, Width: 21, Degree: 4, AtLeast: 5},
 		generate.Regular{Vars: 1000, Width: 20, Degree: 8, AtLeast: 4},
-		generate.Windows{Vars: 1000, Width: 7, Cyclic: true},
+		generate.Windows{Vars: 3000, Width: 7, Cyclic: true},
 		generate.Hypergraph{Vertices: 900, Width: 3, Degree: 4, Colors: 7},
 	} {
 		p := generate.Must(spec)
@@ -92,7 +92,7 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 		seer, seeds := s.newWorker(), []coin.Seed{coin.NewSeed(5), coin.NewSeed(6), seed}
 		clear(tuned.Planes)
 		err := errors.Join(seer.Foresee(t.Context(), seeds), seer.Fill(t.Context(), tuned, seeds[0]), seer.Fill(t.Context(), tuned, seed))
-		if err != nil || !slices.Equal(tuned.Planes, plain.Planes) || (s.harmless == 1) != (seer.rooms != &seer.ownRooms) {
+		if err != nil || !slices.Equal(tuned.Planes, plain.Planes) || (s.harmless == 1 && s.oneWindow()) != (seer.rooms != &seer.ownRooms) {
 			t.Errorf("%+v: a foreseen block differs, or was not foreseen, with error %v", spec, err)
 		}
 		lone := block.New(block.LayoutOf(p))

@@ -1,7 +1,6 @@
 package repair
 
 import (
-	"math"
 	"slices"
 
 	"github.com/evenly/evenly/internal/csp"
@@ -47,7 +46,7 @@ func (s *shape) hurts(use csp.Use) int { return int(1 &^ (use.Sign() & s.trueHel
 
 func (s *shape) counts() bool { return s.kind == clause || s.kind == cardinality }
 
-const tabulatedPins = 48
+const tabulatedPins, mostTallied = 48, 1 << 16
 
 func cell(pinned, trues int32) int32 { return pinned*(pinned+1)>>1 + trues }
 
@@ -70,7 +69,7 @@ func newShapes(n *csp.Network, caps []float64) []shape {
 			if rule.Min == 1 && s.trueHelps == 1 {
 				s.kind, s.onePin[1] = clause, 0
 			}
-			if width <= math.MaxUint16 && !slices.ContainsFunc(linked.Domains, func(d *csp.Domain) bool { return !d.Fair() }) {
+			if width <= mostTallied && !slices.ContainsFunc(linked.Domains, func(d *csp.Domain) bool { return !d.Fair() }) {
 				s.tabulate(int32(width))
 			}
 		case kinds.Crowd:

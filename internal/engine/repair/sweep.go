@@ -31,7 +31,7 @@ func (w *worker) sweep(ctx context.Context, b *block.Block, seed coin.Seed, impo
 		if foreseen := w.foreseen(seed); foreseen != nil {
 			someFail = w.recall(foreseen)
 		} else {
-			someFail = w.testUpTo(min(first+w.window(), all))
+			someFail = w.testUpTo(min(first+w.window, all))
 		}
 		for lane := range block.EachLane(someFail) {
 			w.enterLane(lane)
@@ -53,16 +53,28 @@ func (w *worker) imposeNewest(c int32) {
 	}
 }
 
-// window is a multiple of 64. Rows are tested once, since their block is out of date after that. Other kinds have no
-// room to spare, so a change costs a test of each constraint on it that has had one: they wait for their window.
-func (s *Sampler) window() int32 {
-	const windows = 16
-	words := int32(s.network.NumConstraints()/64 + 1)
-	if !s.byRows {
+// chooseWindow weighs two costs. A change strains the constraints on it that have been tested, so a narrow window saves
+// work, and where neighbours lie close together all lanes then share what is in the cache. Where they do not,
+// a lane's own bits are all that can stay there, and a wide window fetches them least often.
+func (s *Sampler) chooseWindow() {
+	const cachedLiterals, near, probes, narrow, windows = 1 << 17, 1 << 10, 64, 8, 16
+	n, far := s.network, 0
+	for i := 0; i < probes && n.NumVars() > 0; i++ {
+		if uses := n.UsesOf(int32(int64(i) * int64(n.NumVars()) / probes)); len(uses) > 0 {
+			far += one(uses[len(uses)-1].Constraint()-uses[0].Constraint() > near)
+		}
+	}
+	scattered, words := far > probes/4, int32(n.NumConstraints()/64+1)
+	switch {
+	case !scattered && n.NumConstraints() > 4*near:
+		words = narrow
+	case !s.byRows: // other kinds have no room to spare, so each strain costs a test
 		words = words/windows + 2
 	}
-	return 64 * words
+	s.window, s.large = 64*words, scattered && n.NumLiterals() > cachedLiterals
 }
+
+func (s *Sampler) oneWindow() bool { return int(s.window) >= s.network.NumConstraints() }
 
 // repairFrom imposes the tested constraints from first on that x fails.
 func (w *worker) repairFrom(first int32, impose func(c int32)) {

@@ -19,10 +19,10 @@ import (
 type worker struct {
 	*Sampler
 	pins *csp.Pins
-	// numPins is the number of pinned variables, and touched has the constraints up to the frontier that have any.
-	numPins int
-	touched bitset
-	state   []constraintState
+	// numPins is the number of pinnedVars, and touched has the constraints up to the frontier that have any.
+	numPins             int
+	pinnedVars, touched bitset
+	state               []constraintState
 	// assessed is minus the violation of a shape that is not tallied, or +0 if its pins have changed. Without those it is nil.
 	assessed []float64
 	// looks counts the literals that assessing has read.
@@ -54,11 +54,12 @@ type worker struct {
 	watch
 }
 
-// constraintState is small because repairs read it at random.
-type constraintState struct {
-	pinned int32  // variables of the scope
-	trues  uint16 // pinned literals that are true; meaningful if the shape is tallied
-}
+// constraintState counts the pinned variables of a scope, and above that their literals that are true,
+// which is meaningful if the shape is tallied.
+type constraintState int64
+
+func (s constraintState) pinned() int32 { return int32(s) }
+func (s constraintState) trues() int32  { return int32(s >> 32) }
 
 // The rare paths. Tests check that each one ran.
 const (
@@ -78,7 +79,7 @@ func (s *Sampler) newWorker() *worker {
 	w := &worker{
 		Sampler: s, pins: csp.NewPins(s.network), state: hugepage.Zeros[constraintState](s.network.NumConstraints()),
 		touched: newBitset(s.network.NumConstraints()), absent: newBitset(s.network.NumConstraints()),
-		watch: watch{stepLimit: math.MaxInt64},
+		pinnedVars: newBitset(s.network.NumVars()), watch: watch{stepLimit: math.MaxInt64},
 	}
 	if slices.ContainsFunc(s.shapes, func(shape shape) bool { return !shape.tallied }) {
 		w.assessed = hugepage.Zeros[float64](len(w.state))
@@ -128,12 +129,12 @@ func (w *worker) violation(c int32) float64 {
 	if !w.touched.has(c) {
 		return shape.violations[0]
 	}
-	state := &w.state[c]
+	pinned, trues := w.state[c].pinned(), w.state[c].trues()
 	switch {
-	case state.pinned < shape.rows:
-		return shape.violations[cell(state.pinned, int32(state.trues))]
+	case pinned < shape.rows:
+		return shape.violations[cell(pinned, trues)]
 	case shape.tallied:
-		return shape.count.FairViolation(int(state.trues), w.numFree(c))
+		return shape.count.FairViolation(int(trues), w.numFree(c))
 	}
 	if math.Float64bits(w.assessed[c]) == 0 {
 		w.assessed[c] = -w.pins.Violation(c)
@@ -152,11 +153,12 @@ func (w *worker) envelopeSum(constraints []int32) (sum float64) {
 	return sum
 }
 
-func (w *worker) numFree(c int32) int { return int(w.ends[c+1] - w.ends[c] - w.state[c].pinned) }
+func (w *worker) numFree(c int32) int { return int(w.ends[c+1] - w.ends[c] - w.state[c].pinned()) }
 
 func (w *worker) pin(vars, values []int32) {
 	for i, v := range vars {
 		w.pins.Of[v] = values[i]
+		w.pinnedVars.add(v)
 	}
 	w.tally(vars, 1)
 }
@@ -165,6 +167,7 @@ func (w *worker) unpin(vars []int32) {
 	w.tally(vars, -1)
 	for _, v := range vars {
 		w.pins.Of[v] = csp.Free
+		w.pinnedVars.remove(v)
 	}
 }
 
@@ -180,12 +183,23 @@ func (w *worker) tally(vars []int32, change int32) {
 		prefetch.Each(states, uses)
 	}
 	for _, use := range uses {
-		state := &states[use.Constraint()]
-		state.pinned += change
-		state.trues += uint16(change * use.Sign())
-		if touched.set(use.Constraint(), state.pinned > 0); assessed != nil {
-			assessed[use.Constraint()] = 0
+		states[use.Constraint()] += constraintState(change) * (1 | constraintState(use&1)<<32)
+	}
+	if change > 0 {
+		for _, use := range uses {
+			if c := use.Constraint(); !touched.has(c) {
+				touched.add(c)
+			}
 		}
+	} else {
+		for _, use := range uses {
+			if c := use.Constraint(); states[c] == 0 {
+				touched.remove(c)
+			}
+		}
+	}
+	for i := 0; assessed != nil && i < len(uses); i++ {
+		assessed[uses[i].Constraint()] = 0
 	}
 	w.uses, w.numPins = uses, w.numPins+int(change)*len(vars)
 }
