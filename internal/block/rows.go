@@ -26,16 +26,19 @@ func (r *Rows) Resize(wanted uint64, length int) {
 // Load transposes a block.
 func (r *Rows) Load(b *Block) {
 	r.Resize(b.Wanted, len(b.Planes))
-	var square [64]uint64
-	for word := 0; word*64 < len(b.Planes); word++ {
-		clear(square[copy(square[:], b.Planes[word*64:]):])
-		r.Put(word, &square)
+	whole := len(b.Planes) / 64
+	for word := range whole {
+		r.Put(word, (*[64]uint64)(b.Planes[word*64:]))
+	}
+	var last [64]uint64
+	if copy(last[:], b.Planes[whole*64:]) > 0 {
+		r.Put(whole, &last)
 	}
 }
 
-// Put sets one word of every row from 64 planes, which it may overwrite.
-func (r *Rows) Put(word int, square *[64]uint64) {
-	Transpose(square)
+func (r *Rows) putPortable(word int, planes *[64]uint64) {
+	square := *planes
+	Transpose(&square)
 	words, stride := r.words, r.stride
 	for lanes := r.wanted; lanes != 0; lanes &= lanes - 1 {
 		words[word] = square[bits.TrailingZeros64(lanes)&63]

@@ -57,7 +57,7 @@ func (w *worker) imposeNewest(c int32) {
 // work, and where neighbours lie close together all lanes then share what is in the cache. Where they do not,
 // a lane's own bits are all that can stay there, and a wide window fetches them least often.
 func (s *Sampler) chooseWindow() {
-	const cachedLiterals, near, probes, narrow, windows = 1 << 17, 1 << 10, 64, 8, 16
+	const cachedLiterals, near, probes, narrow, windows = 1 << 15, 1 << 10, 64, 8, 16
 	n, far := s.network, 0
 	for i := 0; i < probes && n.NumVars() > 0; i++ {
 		if uses := n.UsesOf(int32(int64(i) * int64(n.NumVars()) / probes)); len(uses) > 0 {
