@@ -117,7 +117,7 @@ func (w *worker) firstFailing(constraints []int32) int {
 func (w *worker) retest(c int32) (holds bool) {
 	var roomy bool
 	if w.row != nil {
-		holds, roomy = w.shape(c).admits(w.row.trues(w.network.Scope(c)))
+		holds, roomy = w.shape(c).admits(w.row.trues(w.scope(c)))
 	} else {
 		failing, room := w.test(c, 1<<w.lane)
 		holds, roomy = failing == 0, room>>(w.lane&63)&1 == 1
@@ -164,10 +164,16 @@ func (w *worker) strain(changed []csp.Lit) (suspects []int32) {
 	}
 	suspects, roomy := w.strained[:0], w.roomy
 	for _, use := range uses {
-		if c := use.Constraint(); roomy.has(c) {
+		c := use.Constraint()
+		if roomy.has(c) {
 			roomy.remove(c)
-		} else if w.suspect.add(c); c < w.frontier {
+			continue
+		}
+		if w.suspect.add(c); c < w.frontier {
 			suspects = append(suspects, c)
+		}
+		if w.large {
+			w.fetchScope(c)
 		}
 	}
 	w.strained = suspects

@@ -62,7 +62,7 @@ func (w *worker) holdGivenFailure(q int32, vars, values, near, carry []int32) bo
 		drawn = w.pins.DrawViolating(q, w.rng)
 	}
 	i := 0
-	for position, lit := range w.network.Scope(q) {
+	for position, lit := range w.scope(q) {
 		if !w.pinnedVars.has(lit.Var()) {
 			if values[i] = lit.Sign(); drawn != nil {
 				values[i] ^= drawn[position]

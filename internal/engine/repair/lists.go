@@ -19,7 +19,7 @@ func (w *worker) push(lists ...[]int32) []int32 {
 
 // freeVars lists c's variables that have no pin.
 func (w *worker) freeVars(c int32) []int32 {
-	scope, mark := w.network.Scope(c), len(w.stack)
+	scope, mark := w.scope(c), len(w.stack)
 	w.stack = slices.Grow(w.stack, len(scope))[:mark+len(scope)]
 	vars := w.stack[mark:][:len(scope)]
 	count, pinned := 0, w.pinnedVars
@@ -36,6 +36,9 @@ func (w *worker) takeOut(vars []int32) []int32 {
 	lits := resized(&w.pinned, len(vars))
 	for i, v := range vars {
 		lits[i] = csp.Pos(v)
+	}
+	if w.large {
+		w.network.PrefetchUses(lits)
 	}
 	uses := w.network.AppendBefore(w.uses[:0], lits, w.frontier, 0)
 	mark, stack, absent, touched := len(w.stack), w.stack, w.absent, w.touched

@@ -37,6 +37,7 @@ type Sampler struct {
 	// planeLits is the scopes with each variable replaced by its first plane in a block; ends divides it.
 	planeLits []csp.Lit
 	ends      []int32
+	width     int32 // of every scope, or 0 if they may differ
 	// pilots is the pilot's worker, until it is put to work again.
 	pilots atomic.Pointer[worker]
 }
@@ -82,6 +83,9 @@ func newSampler(n *csp.Network, shapes []shape) *Sampler {
 		s.someHelp = s.someHelp || shape.trueHelps == 1
 	}
 	s.someHelp = s.someHelp && s.harmless == 0
+	if len(shapes) == 1 {
+		s.width = int32(len(n.Shapes[0].Domains))
+	}
 	s.chooseWindow()
 	s.planeLits, s.ends = lanes.PlaneLiterals(n.Problem)
 	return s

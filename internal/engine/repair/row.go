@@ -16,7 +16,7 @@ func (w *worker) testRow(first, count int32) (failing, roomy uint64) {
 	for rest := ^roomy & (^uint64(0) >> (64 - count)); rest != 0; rest &= rest - 1 {
 		i := bits.TrailingZeros64(rest)
 		c := first + int32(i)
-		within, room := w.shape(c).admits(w.row.trues(w.network.Scope(c)))
+		within, room := w.shape(c).admits(w.row.trues(w.scope(c)))
 		failing, roomy = failing|uint64(one(!within))<<i, roomy|uint64(one(room))<<i
 	}
 	return failing, roomy

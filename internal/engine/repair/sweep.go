@@ -46,7 +46,7 @@ func productSeed(seed coin.Seed) coin.Seed { return seed.Child(0) }
 
 // imposeNewest imposes the constraint at the frontier, which x fails.
 func (w *worker) imposeNewest(c int32) {
-	if scope := w.network.Scope(c); w.hurtCounts != nil && len(scope) <= 64 {
+	if scope := w.scope(c); w.hurtCounts != nil && len(scope) <= 64 {
 		w.imposeClause(c, scope)
 	} else {
 		w.imposeLight(c)
@@ -92,22 +92,29 @@ func (w *worker) repairFrom(first int32, impose func(c int32)) {
 // fetch asks for what the coming repairs will read. That is four arrays, each at places that the one before gives,
 // so each repair is one array further on than the next.
 func (w *worker) fetch(coming []int32) {
-	lits, ends := w.network.Flat()
 	switch len(coming) {
 	default:
-		prefetch.Each(ends, []int32{coming[3] << 1})
+		if w.width == 0 {
+			prefetch.Each(w.ends, []int32{coming[3] << 1})
+		}
 		if w.hurtCounts != nil {
 			prefetch.Each(w.hurtCounts, []int32{coming[3] << 1})
 		}
 		fallthrough
 	case 3:
-		prefetch.Spans(lits, ends, []int32{coming[2] << 1})
+		w.fetchScope(coming[2])
 		fallthrough
 	case 2:
-		w.network.PrefetchPlaces(w.network.Scope(coming[1]))
+		w.network.PrefetchPlaces(w.scope(coming[1]))
 		fallthrough
 	case 1:
-		w.network.PrefetchUses(w.network.Scope(coming[0]))
+		w.network.PrefetchUses(w.scope(coming[0]))
 	case 0:
 	}
+}
+
+func (w *worker) fetchScope(c int32) {
+	lits, _ := w.network.Flat()
+	first, end := w.span(c)
+	prefetch.Each(lits, []int32{first << 1, (end - 1) << 1})
 }

@@ -123,6 +123,20 @@ func (w *watch) checkContext() {
 
 func (w *worker) shape(c int32) *shape { return &w.shapes[w.network.ShapeIndex(c)] }
 
+// span is where c's scope lies. Where all are of one width, that spares a cache miss.
+func (s *Sampler) span(c int32) (first, end int32) {
+	if s.width > 0 {
+		return c * s.width, (c + 1) * s.width
+	}
+	return s.ends[c], s.ends[c+1]
+}
+
+func (s *Sampler) scope(c int32) []csp.Lit {
+	first, end := s.span(c)
+	lits, _ := s.network.Flat()
+	return lits[first:end]
+}
+
 // violation is P[c fails] given the pins.
 func (w *worker) violation(c int32) float64 {
 	shape := w.shape(c)
@@ -153,7 +167,7 @@ func (w *worker) envelopeSum(constraints []int32) (sum float64) {
 	return sum
 }
 
-func (w *worker) numFree(c int32) int { return int(w.ends[c+1] - w.ends[c] - w.state[c].pinned()) }
+func (w *worker) numFree(c int32) int { return len(w.scope(c)) - int(w.state[c].pinned()) }
 
 func (w *worker) pin(vars, values []int32) {
 	for i, v := range vars {
