@@ -35,7 +35,10 @@ type Foreseer interface {
 }
 
 // The limits of a Foreseer.
-const Foresight, ForesightBytes = 4, 32
+const (
+	Foresight      = 4
+	ForesightBytes = 32
+)
 
 // LocalSampler is a local lemma engine. Its workers are LocalWorkers.
 type LocalSampler interface {
