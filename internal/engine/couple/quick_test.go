@@ -1,6 +1,7 @@
 package couple
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -44,6 +45,39 @@ func TestPackingHasTheSetsOfSliced(t *testing.T) {
 	p.AddClause([]csp.Lit{p.Scope(0)[0], p.Scope(0)[1].Not()})
 	if newPacking(p, m) != nil {
 		t.Error("an implication is taken for a packing")
+	}
+}
+
+func TestSidesChangeNoSet(t *testing.T) {
+	p := weigh(weigh(regular(100, 7, 14).packings(6), 5, 0, 1), 50, 1, 3)
+	p.AddClause([]csp.Lit{csp.Pos(3), csp.Neg(70), csp.Pos(99), csp.Neg(0)})
+	p.AddClause([]csp.Lit{csp.Pos(8), csp.Neg(9)})
+	model := newSliced(p, meter.New(t.Context(), 0, 0))
+	quick, plain := model.newChain().(*slicedChain), model.newChain().(*slicedChain)
+	if plain.sides = nil; quick.sides == nil {
+		t.Fatal("there are no sides")
+	}
+	quick.open()
+	plain.open()
+	for time := range uint64(20) {
+		quick.sweep(coin.NewSeed(time), time == 0)
+		if plain.sweep(coin.NewSeed(time), time == 0); !slices.Equal(quick.can, plain.can) {
+			t.Fatalf("the sets differ at time %d", time)
+		}
+	}
+}
+
+func TestForksDrawAsTablesDo(t *testing.T) {
+	table, rng := newScopes(regular(30, 6, 2).packings(2), meter.New(t.Context(), 0, 0)).(*scopes).tables[0], coin.NewStream(1)
+	for range 5000 {
+		var uniforms [mostWidth]float64
+		for position := range uniforms {
+			uniforms[position] = rng.Float64()
+		}
+		allowed, order := table.all&tuples(rng.Uint64())|1<<rng.IntN(22), rand.New(rng).Perm(6)
+		if got, want := drawByForks(allowed, table.appendForks(nil, order, &uniforms)), table.draw(allowed, order, &uniforms); got != want {
+			t.Fatalf("of %b it draws %b, want %b", allowed, got, want)
+		}
 	}
 }
 

@@ -25,6 +25,7 @@ type scopeChain struct {
 	// order is the positions of the update under way, and uniforms their random numbers.
 	order    []int
 	uniforms [mostWidth]float64
+	forks    []fork // the same, if the table has such
 }
 
 func (s *scopes) newChain() chain {
@@ -66,6 +67,7 @@ func (c *scopeChain) sweep(seed coin.Seed, first bool) {
 		for position := range t.having {
 			c.uniforms[position] = rng.Float64()
 		}
+		c.forks = t.appendForks(c.forks[:0], c.order, &c.uniforms)
 		if c.redraw(c.sets, i, links); len(c.carried) > 0 {
 			c.listCases(c.carried, i, links)
 			c.redraw(c.carried, i, links)
@@ -118,7 +120,11 @@ func (c *scopeChain) redraw(sets []tuples, i int, links []link) {
 	var drawn tuples
 	c.caseSteps += len(c.cases) * len(c.order) * (2 + len(c.tables[i].classes))
 	for _, allowed := range c.cases {
-		if allowed&sets[i] != 0 {
+		if allowed&sets[i] == 0 {
+			continue
+		} else if len(c.forks) > 0 {
+			drawn |= drawByForks(allowed, c.forks)
+		} else {
 			drawn |= c.tables[i].draw(allowed, c.order, &c.uniforms)
 		}
 	}
@@ -156,6 +162,34 @@ func (t *table) draw(allowed tuples, order []int, uniforms *[mostWidth]float64) 
 				}
 			}
 		}
+	}
+	return allowed
+}
+
+// fork is a position with two values: the tuples that have the first, and a random number of 53 bits.
+type fork struct {
+	first   tuples
+	uniform uint64
+}
+
+// appendForks adds none unless all tuples weigh the same, and no position has more than two values.
+func (t *table) appendForks(forks []fork, order []int, uniforms *[mostWidth]float64) []fork {
+	for _, position := range order {
+		if len(t.classes) > 1 || len(t.having[position]) > 2 {
+			return forks[:0]
+		}
+		forks = append(forks, fork{t.having[position][0], uint64(int64(uniforms[position] * 0x1p53))})
+	}
+	return forks
+}
+
+// drawByForks is draw in integers, and with no branch to mispredict.
+func drawByForks(allowed tuples, forks []fork) tuples {
+	total := uint64(bits.OnesCount64(uint64(allowed)))
+	for _, f := range forks {
+		first := uint64(bits.OnesCount64(uint64(allowed & f.first)))
+		second := uint64(int64(first<<53-1-f.uniform*total) >> 63) // all ones or none
+		allowed, total = allowed&(f.first^tuples(second)), (total-first)&second|first&^second
 	}
 	return allowed
 }

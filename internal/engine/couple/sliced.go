@@ -19,7 +19,7 @@ type sliced struct {
 	// longer clauses, and the other constraints.
 	partners, clauses, others lists
 	diagrams                  []*csp.Diagram // by constraint, for those that are not counts
-	fair                      bool
+	fair, sided               bool
 	cost                      int
 }
 
@@ -34,12 +34,14 @@ func newSliced(p *csp.Problem, m *meter.Meter) model {
 			s.fair, s.cost = false, s.cost+6
 		}
 	}
-	diagrams := newDiagrams(p, m)
+	diagrams, squaredWidths := newDiagrams(p, m), 0
 	for c := range int32(p.NumConstraints()) {
 		width := len(p.Scope(c))
 		switch _, counts := p.Rule(c).(kinds.Count); {
+		case p.IsClause(c) && width == 2:
+			s.cost += 2
 		case p.IsClause(c):
-			s.cost += width * max(width-1, 1)
+			squaredWidths += width * width
 		case counts:
 			s.cost += width * (width + 6)
 		default:
@@ -54,6 +56,11 @@ func newSliced(p *csp.Problem, m *meter.Meter) model {
 	}
 	m.Spend(4 * p.NumLiterals())
 	s.partners, s.clauses, s.others = newLists(2*p.NumVars(), s.eachPartner), newLists(2*p.NumVars(), s.eachClause), newLists(2*p.NumVars(), s.eachOther)
+	if s.sided = worthSides(&s.clauses, squaredWidths); s.sided {
+		s.cost += 3 * len(s.clauses.items)
+	} else {
+		s.cost += squaredWidths - len(s.clauses.items)
+	}
 	return s
 }
 
@@ -94,13 +101,18 @@ func (s *sliced) lanes() int { return block.Lanes }
 func (s *sliced) steps() int { return s.cost }
 
 func (s *sliced) newChain() chain {
-	return &slicedChain{sliced: s, can: hugepage.Zeros[uint64](2 * s.NumVars())}
+	c := &slicedChain{sliced: s, can: hugepage.Zeros[uint64](2 * s.NumVars())}
+	if s.sided {
+		c.sides = &sides{&s.clauses, hugepage.Zeros[verdict](s.NumConstraints()), hugepage.Zeros[verdict](len(s.clauses.items))}
+	}
+	return c
 }
 
 type slicedChain struct {
 	*sliced
 	// can has, for each literal, the lanes in which it may be true.
 	can     []uint64
+	sides   *sides // nil if clauses are read in full
 	scratch [2][]uint64
 }
 
@@ -117,7 +129,13 @@ func (c *slicedChain) open() {
 func (c *slicedChain) sweep(seed coin.Seed, _ bool) {
 	rng, can := seed.Stream(), c.can
 	onlyPartners := len(c.clauses.items)+len(c.others.items) == 0
+	if c.sides != nil {
+		c.sides.begin(can)
+	}
 	for v := range int32(len(can) / 2) {
+		if c.sides != nil && v > 0 {
+			c.sides.pass(v-1, can)
+		}
 		var drawn uint64
 		if c.fair || c.Domain(v).Uniform {
 			drawn = rng.Uint64()
@@ -152,13 +170,10 @@ func neededByPartners(can []uint64, partners []int32) (maybe, surely uint64) {
 func (c *slicedChain) needed(lit csp.Lit, maybe, surely uint64) (uint64, uint64) {
 	can := c.can
 	can[lit], can[lit.Not()] = 0, ^uint64(0)
-	lits, ends := c.Flat()
-	for _, clause := range c.clauses.of(int32(lit)) {
-		mayFail, mayHold := ^uint64(0), uint64(0)
-		for _, other := range lits[ends[clause]:ends[clause+1]] {
-			mayFail, mayHold = mayFail&can[other^1], mayHold|can[other]
-		}
-		maybe, surely = maybe|mayFail, surely|^mayHold
+	if c.sides != nil {
+		maybe, surely = c.sides.needed(lit, maybe, surely)
+	} else {
+		maybe, surely = c.neededByClauses(lit, maybe, surely)
 	}
 	for _, other := range c.others.of(int32(lit)) {
 		var mayFail, mayHold uint64
@@ -166,6 +181,19 @@ func (c *slicedChain) needed(lit csp.Lit, maybe, surely uint64) (uint64, uint64)
 			mayFail, mayHold = c.count(rule, c.Scope(other), lit)
 		} else {
 			mayFail, mayHold = c.walk(c.diagrams[other], c.Scope(other))
+		}
+		maybe, surely = maybe|mayFail, surely|^mayHold
+	}
+	return maybe, surely
+}
+
+func (c *slicedChain) neededByClauses(lit csp.Lit, maybe, surely uint64) (uint64, uint64) {
+	can := c.can
+	lits, ends := c.Flat()
+	for _, clause := range c.clauses.of(int32(lit)) {
+		mayFail, mayHold := ^uint64(0), uint64(0)
+		for _, other := range lits[ends[clause]:ends[clause+1]] {
+			mayFail, mayHold = mayFail&can[other^1], mayHold|can[other]
 		}
 		maybe, surely = maybe|mayFail, surely|^mayHold
 	}
