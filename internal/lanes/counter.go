@@ -65,6 +65,29 @@ func Count(digits, truths []uint64) {
 		}
 	}
 	var ones, twos, twosA, twosB, fours uint64
+	if len(truths) >= 16 { // Harley and Seal's adder: only one word in 16 goes through the digits in memory
+		var foursA, foursB, eights, eightsA, eightsB, sixteens uint64
+		for ; len(truths) >= 16; truths = truths[16:] {
+			t := (*[16]uint64)(truths)
+			ones, twosA = fullAdder(ones, t[0], t[1])
+			ones, twosB = fullAdder(ones, t[2], t[3])
+			twos, foursA = fullAdder(twos, twosA, twosB)
+			ones, twosA = fullAdder(ones, t[4], t[5])
+			ones, twosB = fullAdder(ones, t[6], t[7])
+			twos, foursB = fullAdder(twos, twosA, twosB)
+			fours, eightsA = fullAdder(fours, foursA, foursB)
+			ones, twosA = fullAdder(ones, t[8], t[9])
+			ones, twosB = fullAdder(ones, t[10], t[11])
+			twos, foursA = fullAdder(twos, twosA, twosB)
+			ones, twosA = fullAdder(ones, t[12], t[13])
+			ones, twosB = fullAdder(ones, t[14], t[15])
+			twos, foursB = fullAdder(twos, twosA, twosB)
+			fours, eightsB = fullAdder(fours, foursA, foursB)
+			eights, sixteens = fullAdder(eights, eightsA, eightsB)
+			carryInto(digits[4:], sixteens)
+		}
+		digits[2], digits[3] = fours, eights
+	}
 	for ; len(truths) >= 4; truths = truths[4:] {
 		ones, twosA = fullAdder(ones, truths[0], truths[1])
 		ones, twosB = fullAdder(ones, truths[2], truths[3])
