@@ -94,6 +94,11 @@ func (p *pilot) pass(rate float64) {
 // force makes c fail and repairs it, with all other constraints in the base. It gives up on one that the others imply.
 func (p *pilot) force(c int32) {
 	p.absent.add(c)
+	if p.neighbourhood(c) == len(p.scope(c)) { // With no neighbour a repair is plain rejection, and needs no odds, which may be dear.
+		p.redraw(p.freeVars(c))
+		p.imposeLight(c)
+		return
+	}
 	for range 4 {
 		if found, heads := p.accept(c, nil); heads {
 			p.move(found, nil, nil)
@@ -103,17 +108,21 @@ func (p *pilot) force(c int32) {
 	p.imposeLight(c)
 }
 
+// neighbourhood counts the uses of c's variables, its own among them.
+func (p *pilot) neighbourhood(c int32) (uses int) {
+	for _, lit := range p.scope(c) {
+		uses += len(p.network.UsesOf(lit.Var()))
+	}
+	return uses
+}
+
 // try runs a repair of c under the step limit, and gives up c's part if it runs away.
 // The pins that an abandoned repair leaves behind are all in that part, which no later trial enters.
 func (p *pilot) try(c int32, repair func(c int32)) {
 	if p.runaway.Has(c) {
 		return
 	}
-	neighbourhood := 0
-	for _, lit := range p.network.Scope(c) {
-		neighbourhood += len(p.network.UsesOf(lit.Var()))
-	}
-	p.trials, p.stack, p.stepLimit = p.trials+1, p.stack[:0], p.steps+runawayFactor*int64(neighbourhood)
+	p.trials, p.stack, p.stepLimit = p.trials+1, p.stack[:0], p.steps+runawayFactor*int64(p.neighbourhood(c))
 	err := func() (err error) {
 		defer abort.Recover(&err)
 		repair(c)

@@ -3,6 +3,7 @@ package repair
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/engine/enginetest"
 	"github.com/evenly/evenly/internal/generate"
+	"github.com/evenly/evenly/internal/lemma"
 	"github.com/evenly/evenly/internal/stat"
 )
 
@@ -266,5 +268,25 @@ func TestAllowsWeighsValues(t *testing.T) {
 	marginal := enginetest.Enumerate(p).Marginal(0)
 	if got, want := stat.ClopperPearson(heads[0], trials, 1e-5), marginal[0]/marginal[1]; heads[1] != trials || want < got.Low || want > got.High {
 		t.Errorf("heads %v of %d, want shares %v and 1", heads, trials, want)
+	}
+}
+
+func TestALoneConstraintIsJudgedWithoutItsOdds(t *testing.T) {
+	for least, quick := range map[int64]bool{3100: true, 4300: false} {
+		p := new(csp.Problem)
+		var terms []csp.Term
+		for v := range int64(100) {
+			terms = append(terms, csp.Term{Var: p.AddBooleans(1), Scores: []int64{0, 10 + v}})
+		}
+		if err := p.AddSum(terms, least, math.MaxInt64); err != nil {
+			t.Fatal(err)
+		}
+		n := link(t, p)
+		n.Shapes[0].Odds = nil // asking them would panic
+		s := newSampler(n, newShapes(n, lemma.OnePinCaps(n)))
+		s.certificate, _ = lemma.Certify(t.Context(), n, lemma.OnePinCaps(n))
+		if err := s.pilot(t.Context()); quick != (err == nil) || !quick && !errors.Is(err, engine.ErrRunaway) {
+			t.Errorf("at least %d: error %v", least, err)
+		}
 	}
 }
