@@ -25,6 +25,17 @@ type Certificate struct {
 // Cap is the violation up to which c is light.
 func (cert *Certificate) Cap(c int32) float64 { return cert.caps[cert.network.ShapeIndex(c)] }
 
+// CapSum adds up the caps of all constraints.
+func (cert *Certificate) CapSum() (sum float64) {
+	if len(cert.caps) == 1 {
+		return cert.caps[0] * float64(cert.network.NumConstraints())
+	}
+	for c := range int32(cert.network.NumConstraints()) {
+		sum += cert.Cap(c)
+	}
+	return sum
+}
+
 // Inflation is the most that light constraints can multiply c's probability of failing by.
 func (cert *Certificate) Inflation(c int32) float64 {
 	if cert.inflation == nil {
@@ -95,10 +106,7 @@ func (cert *Certificate) solveSymmetric() bool {
 	for _, shape := range n.Shapes {
 		widest = max(widest, len(shape.Domains))
 	}
-	capSum, busiest := 0.0, 1
-	for c := range int32(n.NumConstraints()) {
-		capSum += cert.Cap(c)
-	}
+	capSum, busiest := cert.CapSum(), 1
 	for v := range int32(n.NumVars()) {
 		busiest = max(busiest, len(n.UsesOf(v)))
 	}

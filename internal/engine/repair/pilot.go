@@ -36,10 +36,7 @@ type pilot struct {
 
 func (s *Sampler) pilot(ctx context.Context) (err error) {
 	defer abort.Recover(&err)
-	capSum := 0.0
-	for c := range int32(s.network.NumConstraints()) {
-		capSum += s.certificate.Cap(c)
-	}
+	capSum := s.certificate.CapSum()
 	if capSum < harmlessCaps {
 		return nil
 	}

@@ -33,10 +33,9 @@ func (p *parser) plainLines() (read bool) {
 		if end == start {
 			continue
 		}
-		if lits[end-1] != input.Zero || !p.clauses.TryAdd(lits[start:end-1], int32(p.header.vars)) {
+		if lits[end-1] != input.Zero || !p.clauses.TryAdd(lits[start:end-1], int32(p.header.vars), line+taken) {
 			break
 		}
-		p.problem.EndStatement(line + taken)
 		p.found, start = p.found+1, end
 	}
 	if taken > 0 {

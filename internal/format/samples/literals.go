@@ -25,25 +25,37 @@ func newLiteralLine(columns []int32) *literalLine {
 		longest = len(strconv.Itoa(int(slices.Max(columns))+1)) + 2
 	}
 	l := &literalLine{template: hugepage.Make[byte](0, longest*len(columns)+len(lineEnd)+overrun)}
-	previous := 0
-	for i, v := range columns {
+	for i := 0; i < len(columns); {
 		start := len(l.template)
-		if i > 0 && v == columns[i-1]+1 && (v+1)%10 != 0 { // only the last digit differs
-			*(*[16]byte)(l.template[start : start+16]) = [16]byte(l.template[previous : previous+16])
-			l.template = l.template[:2*start-previous]
-			l.template[len(l.template)-2]++
-			l.runs[len(l.runs)-1].literals++
-			previous = start
-			continue
-		}
-		previous, l.template = start, append(strconv.AppendInt(l.template, -int64(v)-1, 10), ' ')
-		if length := len(l.template) - start; len(l.runs) == 0 || l.runs[len(l.runs)-1].length != length {
+		l.template = append(strconv.AppendInt(l.template, -int64(columns[i])-1, 10), ' ')
+		length := len(l.template) - start
+		if len(l.runs) == 0 || l.runs[len(l.runs)-1].length != length {
 			l.runs = append(l.runs, literalRun{length: length})
 		}
-		l.runs[len(l.runs)-1].literals++
+		count, most := 1, min(10-int(columns[i]+1)%10, len(columns)-i)
+		for count < most && columns[i+count] == columns[i]+int32(count) {
+			count++
+		}
+		l.countOn(start, length, count)
+		l.runs[len(l.runs)-1].literals += count
+		i += count
 	}
 	l.template = append(l.template, lineEnd...)
 	return l
+}
+
+// countOn makes count literals of the last one, which differ only in their last digit.
+func (l *literalLine) countOn(start, length, count int) {
+	text := l.template[start:cap(l.template)]
+	low, high := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[8:])
+	digit := text[length-2]
+	for i := 1; i < count; i++ {
+		next := text[i*length:]
+		binary.LittleEndian.PutUint64(next, low)
+		binary.LittleEndian.PutUint64(next[8:], high)
+		next[length-2] = digit + byte(i)
+	}
+	l.template = l.template[:start+count*length]
 }
 
 func (l *literalLine) longest() int { return len(l.template) }
