@@ -14,6 +14,7 @@ import (
 //
 // With few colours it draws each position on its own, in all lanes at once, and then recolours positions picked at random until
 // the numbers are right, which takes about √n picks. Nothing in that tells positions apart, so all arrangements are equally likely.
+// With up to four it does so for one bit of the colours at a time.
 // With many colours it shuffles each lane by Fisher and Yates's method.
 type urnHand struct {
 	*urn
@@ -30,6 +31,9 @@ type urnHand struct {
 	random     []uint64   // by position: one of those digits
 	masks      [][]uint64 // by colour, then position: the lanes that have it at first
 	counters   [][block.Lanes]uint64
+
+	halvings  []halving
+	digitRoom [32]uint64
 
 	deck []uint16
 }
@@ -57,30 +61,33 @@ func newUrnHand(u *urn) *urnHand {
 		h.deck = make([]uint16, n)
 		return h
 	}
-	h.setThresholds(u.numbers.shares())
 	h.random = make([]uint64, n)
 	for range colours - 1 {
 		h.masks = append(h.masks, make([]uint64, n))
 	}
+	if colours >= 2 && colours <= 4 {
+		h.halvings = newHalvings(u.numbers.shares(), n)
+		return h
+	}
+	h.thresholds, h.digits = thresholdsOf(u.numbers.shares(), float64(n))
 	perWord := block.Lanes / lanes.Digits(n)
 	h.counters = make([][block.Lanes]uint64, (colours-1+perWord-1)/perWord)
 	return h
 }
 
-// setThresholds takes the fewest digits with which the first colours' numbers are off by little more than chance makes them.
-func (h *urnHand) setThresholds(shares []float64) {
-	n := float64(len(h.vars))
-	for h.digits = 1; ; h.digits++ {
-		h.thresholds = h.thresholds[:0]
+// thresholdsOf takes the fewest digits with which the numbers of n first colours are off by little more than chance makes them.
+func thresholdsOf(shares []float64, n float64) (thresholds []uint64, digits int) {
+	for digits = 1; ; digits++ {
+		thresholds = thresholds[:0]
 		sum, off, chance, last := 0.0, 0.0, 0.0, 0.0
 		for _, share := range shares {
 			sum += share
-			threshold := math.Round(math.Ldexp(sum, h.digits))
-			off, chance = off+n*math.Abs(math.Ldexp(threshold-last, -h.digits)-share), chance+math.Sqrt(n*share)
-			h.thresholds, last = append(h.thresholds, uint64(threshold)), threshold
+			threshold := math.Round(math.Ldexp(sum, digits))
+			off, chance = off+n*math.Abs(math.Ldexp(threshold-last, -digits)-share), chance+math.Sqrt(n*share)
+			thresholds, last = append(thresholds, uint64(threshold)), threshold
 		}
 		if off <= chance/3 {
-			return
+			return thresholds, digits
 		}
 	}
 }
@@ -89,8 +96,8 @@ func (h *urnHand) draw(b *block.Block, rng *coin.Stream, alive uint64) (_ uint64
 	switch {
 	case h.deck != nil:
 		steps = h.shuffle(rng, alive)
-	case len(h.wanted) == 2:
-		steps = h.drawApart(rng) + h.recolourTwo(rng, alive)
+	case h.halvings != nil:
+		steps = h.halve(rng, alive)
 	default:
 		steps = h.drawApart(rng) + h.count() + h.recolour(rng, alive)
 	}
@@ -185,18 +192,6 @@ func (h *urnHand) evenly() bool {
 }
 
 func (h *urnHand) findMasks() {
-	if h.width == 1 { // the colours are their own masks
-		return
-	}
-	if h.width == 2 {
-		colours, ones := h.colours, h.masks[0]
-		twos, threes := h.masks[1][:len(ones)], h.masks[2][:len(ones)]
-		for position := range ones {
-			low, high := colours[2*position], colours[2*position+1]
-			ones[position], twos[position], threes[position] = low&^high, high&^low, low&high
-		}
-		return
-	}
 	for i, masks := range h.masks {
 		for position := range masks {
 			var differ uint64

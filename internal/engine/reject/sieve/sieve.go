@@ -77,15 +77,36 @@ type Tester struct {
 	walker lanes.Walker
 }
 
-// NewTester returns a tester, which follows later changes to the order.
+// NewTester returns a tester, which folsomeLow later changes to the order.
 func (s *Sieve) NewTester() *Tester { return &Tester{Sieve: s} }
 
 // Pass gives those of the lanes that satisfy every constraint. A user's function may abort.
 func (t *Tester) Pass(b *block.Block, alive uint64) uint64 {
-	for i := 0; i < len(t.checks) && alive != 0; i++ {
-		alive = t.pass(&t.checks[i], b, alive)
+	for checks := t.checks; len(checks) > 0 && alive != 0; {
+		if checks[0].method == notAllEqual && checks[0].planes == 2 {
+			checks, alive = t.passUnequal(checks, b.Planes, alive)
+		} else {
+			checks, alive = checks[1:], t.pass(&checks[0], b, alive)
+		}
 	}
 	return alive
+}
+
+// passUnequal makes the leading checks that variables of two planes are not all equal, as a trial order has hundreds, and returns the others.
+func (t *Tester) passUnequal(checks []check, planes []uint64, alive uint64) ([]check, uint64) {
+	for i := range checks {
+		c := &checks[i]
+		if c.method != notAllEqual || c.planes != 2 || alive == 0 {
+			return checks[i:], alive
+		}
+		someLow, someHigh, allLow, allHigh := uint64(0), uint64(0), ^uint64(0), ^uint64(0)
+		for _, lit := range t.lits[c.first:c.end] {
+			high, low := planes[lit>>1+1], planes[lit>>1]
+			someLow, someHigh, allLow, allHigh = someLow|low, someHigh|high, allLow&low, allHigh&high
+		}
+		alive, t.Steps = alive&(someLow^allLow|(someHigh^allHigh)), t.Steps+int64(c.steps)
+	}
+	return nil, alive
 }
 
 func (t *Tester) pass(c *check, b *block.Block, alive uint64) uint64 {
