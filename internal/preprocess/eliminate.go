@@ -19,6 +19,7 @@ const (
 type eliminator struct {
 	*simplifier
 	role       cnf.Role // of the variables to eliminate
+	growth     int      // the clauses that one variable may add
 	dead       []bool   // by clause
 	holders    [][]int32
 	marked     []bool // by literal
@@ -30,8 +31,8 @@ type eliminator struct {
 	oracle *sat.Solver // made when first needed
 }
 
-func (s *simplifier) eliminate(role cnf.Role) {
-	e := &eliminator{simplifier: s, role: role}
+func (s *simplifier) eliminate(role cnf.Role, growth int) {
+	e := &eliminator{simplifier: s, role: role, growth: growth}
 	if !e.index() {
 		return
 	}
@@ -45,6 +46,39 @@ func (s *simplifier) eliminate(role cnf.Role) {
 		}
 	}
 	s.drop(e.dead)
+}
+
+// eliminateLastHidden lets the formula grow, if that rids it of its last few hidden variables.
+// While one is left, the search must first branch on all the shown ones around it, whatever the formula's structure.
+func (s *simplifier) eliminateLastHidden() {
+	const few, growth, mostLiterals = 16, 64, 1 << 16
+	if s.Clauses.Size() > mostLiterals {
+		return
+	}
+	if hidden := s.numHidden(); hidden == 0 || hidden > few {
+		return
+	}
+	var before cnf.Clauses
+	for clause := range s.Clauses.All() {
+		before.Append(clause...)
+	}
+	if s.eliminate(cnf.Hidden, growth); s.numHidden() > 0 || s.Clauses.Len() > 2*before.Len() {
+		s.Clauses = before
+	}
+}
+
+// numHidden counts those that are in some clause.
+func (s *simplifier) numHidden() (count int) {
+	s.meter.Spend(s.Clauses.Size())
+	seen := make([]bool, s.NumVars())
+	for clause := range s.Clauses.All() {
+		for _, lit := range clause {
+			if v := lit.Var(); s.Roles[v] == cnf.Hidden && !seen[v] {
+				seen[v], count = true, count+1
+			}
+		}
+	}
+	return count
 }
 
 // index prepares the lists, unless no variable has the role.
@@ -116,7 +150,7 @@ func (e *eliminator) candidates() (vars []int32) {
 	return vars
 }
 
-// try eliminates v if that is allowed and makes the formula no larger.
+// try eliminates v if that is allowed and adds no more clauses than it may.
 func (e *eliminator) try(v int32) bool {
 	e.touched[v] = false
 	positive, negative := e.living(csp.Pos(v)), e.living(csp.Neg(v))

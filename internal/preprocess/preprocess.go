@@ -56,15 +56,16 @@ func Run(f *cnf.Formula, steps Steps, m *meter.Meter) *Log {
 		run(Equivalences, s.mergeEquivalents)
 		run(Vivify, s.vivify)
 		run(Equivalences, s.mergeEquivalents)
-		run(EliminateHidden, func() { s.eliminate(cnf.Hidden) })
+		run(EliminateHidden, func() { s.eliminate(cnf.Hidden, 0) })
 		if round == 0 {
 			run(Promote, s.promote)
 		}
-		run(EliminateDefined, func() { s.eliminate(cnf.Counted) })
+		run(EliminateDefined, func() { s.eliminate(cnf.Counted, 0) })
 		if s.Clauses.Size() >= before-before/20 {
 			break
 		}
 	}
+	run(EliminateHidden, s.eliminateLastHidden)
 	run(AbsorbLeaves, s.absorbLeaves)
 	if s.refuted {
 		s.Clauses = cnf.Clauses{}

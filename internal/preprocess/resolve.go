@@ -26,7 +26,7 @@ func (e *eliminator) resolve(v int32, positive, negative []int32) bool {
 			if holds || e.subsumed(resolvent) {
 				continue
 			}
-			if len(resolvent) > longestResolvent || e.resolvents.Len() == len(positive)+len(negative) {
+			if len(resolvent) > longestResolvent || e.resolvents.Len() == len(positive)+len(negative)+e.growth {
 				return false
 			}
 			e.resolvents.Append(resolvent...)
