@@ -73,7 +73,8 @@ func (r Count) FairViolation(trues, free int) (violation float64) {
 
 // eachFailure visits each number of true free literals that breaks the rule, with its binomial probability.
 func (r Count) eachFailure(trues, free int, visit func(more int, mass float64)) {
-	tooFew, tooMany := min(int(r.Min)-trues-1, free), max(int(r.Max)-trues+1, int(r.Min)-trues, 0)
+	most := min(int(r.Max)-trues, free) // Unbounded + 1 does not fit in an int of 32 bits
+	tooFew, tooMany := min(int(r.Min)-trues-1, free), max(most+1, int(r.Min)-trues, 0)
 	tail := func(length int, mirrored bool) {
 		// The exponent is kept apart because 2^-free underflows long before the terms that matter do.
 		fraction, exponent := 1.0, -free
