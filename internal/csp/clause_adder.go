@@ -16,7 +16,7 @@ type ClauseAdder struct {
 // TryAdd adds a clause as the statement on a line, unless some literal is not of one of the first variables. It may reorder the argument.
 func (a *ClauseAdder) TryAdd(clause []Lit, variables int32, line int) (added bool) {
 	a.stamp++
-	p, stamp, mayRepeat := a.Problem, a.stamp, false
+	p, stamp, mayRepeat := a.Problem, a.stamp, len(clause) > widestFiltered
 	first := len(p.lits)
 	p.lits = slices.Grow(p.lits, len(clause))
 	copied := p.lits[first:][:len(clause)]

@@ -141,12 +141,15 @@ func (p *Problem) AddClause(clause []Lit) {
 	p.addScope(clause)
 }
 
+// widestFiltered is the widest clause that AddClause leaves in its order if no variable is repeated.
+const widestFiltered = 1024
+
 // RepeatsVariable may err towards true: on very wide scopes, sorting is the quicker test.
 func RepeatsVariable(scope []Lit) bool {
 	if len(scope) <= 32 {
 		return repeatsThroughFilter(scope, make([]uint64, 16))
 	}
-	return len(scope) > 1024 || repeatsThroughFilter(scope, make([]uint64, 512))
+	return len(scope) > widestFiltered || repeatsThroughFilter(scope, make([]uint64, 512))
 }
 
 // repeatsThroughFilter searches only where a Bloom filter, whose length is a power of two, has seen the variable.

@@ -29,6 +29,19 @@ func outcome(t *testing.T, r io.Reader) string {
 	return text.String()
 }
 
+func TestTheWidestClauseOfABatchIsReadAsItIsAlone(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("p cnf 1030 2\n1 0" + strings.Repeat("\n", 100))
+	for v := 1030; v >= 0; v-- {
+		fmt.Fprint(&text, " ", v)
+	}
+	text.WriteString(strings.Repeat("\n", 100))
+	tabbed := strings.ReplaceAll(text.String(), " ", "\t") // no line with a tab is read in a batch
+	if got, want := outcome(t, strings.NewReader(text.String())), outcome(t, strings.NewReader(tabbed)); got != want {
+		t.Errorf("got\n%.200s\nwant\n%.200s", got, want)
+	}
+}
+
 func TestBatchesOfLinesEqualTheirPortableTwin(t *testing.T) {
 	lawful := []string{
 		"\n", "\n\n\n", " ", "   ", "\t", " 0 ", " 0\n0", " 0\n\n \n", "\nc 1 2 0 é\n", " +1 ", " 1 1 ", " 2 -2 ", " 007 ", " -00000003 ", " 000000002 ", "\r\n",
