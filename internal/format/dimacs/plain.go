@@ -11,7 +11,11 @@ type batching struct {
 	clauses *csp.ClauseAdder
 	// wordByWordUntil ends the lines of a batch that had another kind of line, so that no line is looked at many times.
 	wordByWordUntil int
+	// pause is how many more lines follow those. It doubles while batches fail, so a file of another layout pays little for them.
+	pause int
 }
+
+const longestPause = 1 << 12
 
 // plainLines reads the current line and some after it, or says that it has read nothing. It leaves all faults to literals.
 func (p *parser) plainLines() (read bool) {
@@ -20,7 +24,7 @@ func (p *parser) plainLines() (read bool) {
 		return false
 	}
 	lits, ends := p.src.PeekLiterals()
-	p.wordByWordUntil = line + len(ends)
+	p.wordByWordUntil, p.pause = line+len(ends)+p.pause, min(2*p.pause+1, longestPause)
 	if len(ends) == 0 || p.problem.NumLiterals()+len(lits) > p.reserved || p.found+len(ends) > limit.Constraints {
 		return false
 	}
@@ -37,6 +41,9 @@ func (p *parser) plainLines() (read bool) {
 			break
 		}
 		p.found, start = p.found+1, end
+	}
+	if taken == len(ends) {
+		p.wordByWordUntil, p.pause = 0, 0
 	}
 	if taken > 0 {
 		p.src.SkipLines(ends[:taken])
