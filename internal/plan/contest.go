@@ -107,7 +107,7 @@ func (p *Plan) newContest(ctx context.Context, g *group, t terms) *contest {
 		e := &entrant{offer: o, due: -(o.lead + o.leadPerLiteral*float64(g.Problem.NumLiterals())) / o.share}
 		if t.wantsExact() && !o.preferred && !o.relaxes {
 			e.due = 0
-		} else if t.wantsExact() && o.preferred && o.leastPerLiteral*c.literals < headStart {
+		} else if t.wantsExact() && o.preferred && o.leastPerLiteral*c.literals < 4*headStart {
 			e.due = -headStart / o.share
 		}
 		e.Job = unlimited.Start(func(m *meter.Meter) (err error) {
