@@ -135,7 +135,7 @@ func (p *Prepared) WriteSamples(ctx context.Context, w io.Writer, options Sample
 	}
 	p.plan.Progress("sampling", 0)
 	return public(samples.Write(ctx, w, encoder, samples.Job{
-		First: uint64(options.First), Count: uint64(options.Count), Header: !options.OmitHeader, Threads: selection.Threads,
+		First: uint64(options.First), Count: uint64(options.Count), Header: !options.OmitHeader, Threads: selection.Threads, Spare: selection.Spare,
 		NewFiller: func() samples.Filler { return selection.NewFiller(coin.NewSeed(options.Seed)) },
 		Progress:  func(written uint64) { p.plan.Progress("sampling", float64(written)/float64(options.Count)) },
 	}))

@@ -16,6 +16,8 @@ import (
 type Selection struct {
 	// Threads is how many goroutines should draw: as many as were asked for and fit in memory.
 	Threads int
+	// Spare is the bytes that each of them may still use, or 0 for no limit.
+	Spare int64
 
 	layout block.Layout
 	fixed  []simplify.Given // by column
@@ -59,9 +61,12 @@ func (p *Plan) Select(ctx context.Context, columns []int32) (*Selection, error) 
 		if a := c.answer; a != nil && a.engine == Repair && !c.local {
 			more := engine.ForesightBytes * int64(len(a.Vars)+a.Problem.NumConstraints())
 			if p.Memory == 0 || int64(s.Threads)*(scratch+more) <= p.memoryLeft()/2 {
-				s.foreseeing = c
+				s.foreseeing, scratch = c, scratch+more
 			}
 		}
+	}
+	if p.Memory > 0 {
+		s.Spare = max(p.memoryLeft()/2/int64(s.Threads)-scratch, 1)
 	}
 	return s, nil
 }

@@ -231,3 +231,18 @@ func BenchmarkLiteralLine(b *testing.B) {
 		})
 	}
 }
+
+func TestTextWaitsOnlyInSpareMemory(t *testing.T) {
+	variables := booleans(5000)
+	for spare, small := range map[int64]bool{0: false, 1 << 20: true} {
+		job, largest := productJob(variables, 0, 256, 2), 0
+		job.Spare = spare
+		write(t, writerFunc(func(text []byte) (int, error) {
+			largest = max(largest, len(text))
+			return len(text), nil
+		}), DIMACS, variables, job)
+		if largest < 1<<19 != small {
+			t.Errorf("with %d bytes to spare, %d were held", spare, largest)
+		}
+	}
+}

@@ -19,6 +19,8 @@ type Job struct {
 	First, Count uint64
 	Header       bool
 	Threads      int
+	// Spare is about the most bytes that a goroutine may take for text that waits for its turn, or 0 for no limit.
+	Spare int64
 	// NewFiller is called once by each goroutine.
 	NewFiller func() Filler
 	// Progress, if set, is told how many samples have been written so far. Calls do not overlap.
@@ -100,6 +102,9 @@ func (s *scribe) writeBlocks(ctx context.Context, task int, first, end uint64) e
 	flushAt := flushBytes
 	if s.Threads > 1 {
 		flushAt = aheadBytes
+	}
+	if s.Spare > 0 { // growing the text leaves twice its size as garbage
+		flushAt = int(max(min(int64(flushAt), s.Spare/3), flushBytes))
 	}
 	if task == 0 && s.Header {
 		s.text = append(s.text, s.header...)
