@@ -89,7 +89,7 @@ func (c *contest) findingOf(e *entrant) string {
 	case c.ready != nil && c.worthWaitingFor(e):
 		return "it has not finished at once, but has a longer turn before any draw, and takes the part if it finishes then"
 	case e.hopeless(longTurn / 8):
-		return "it has not finished, and at its pace so far it never will"
+		return "it has not finished, and at its pace so far would need far longer than any wait"
 	case e.Fraction >= 0.01:
 		return fmt.Sprintf("it has not finished, but is about %.0f%% through its search", math.Floor(100*e.Fraction))
 	}
