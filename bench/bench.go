@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"time"
 )
 
@@ -15,42 +17,50 @@ type bench struct {
 	options
 	ctx     context.Context
 	scratch string
-
-	evenly, floor      *tool
-	samplers, counters []*tool // the peers that were found
-
-	// used and load describe the current section's runs.
-	used []*tool
-	load load
-	// faults is what evenly got wrong. It makes the benchmark fail once the page is written.
-	faults []error
+	results *results
+	// evenly also generates problems and audits samples, even if it is not among the tools to run.
+	evenly *tool
+	tools  []*tool
 }
 
-func newBench(ctx context.Context, o options) (*bench, error) {
+func newBench(ctx context.Context, o options, results *results) (*bench, error) {
+	if here := hardware(); len(results.records) == 0 {
+		results.hardware = here
+	} else if here != results.hardware {
+		return nil, fmt.Errorf("%s was measured on %q, and this is %q: delete it, or give -out", results.path, results.hardware, here)
+	}
+	all := allTools()
+	for _, program := range o.programs {
+		if !slices.ContainsFunc(all, func(t *tool) bool { return t.program == program }) {
+			return nil, fmt.Errorf("-tools: the benchmark knows no program %q", program)
+		}
+	}
 	scratch, err := os.MkdirTemp("", "evenly-bench-")
 	if err != nil {
 		return nil, err
 	}
-	b := &bench{options: o, ctx: ctx, scratch: scratch}
-	b.evenly, b.floor = evenlyTool(b.scratchFile("evenly")), &tool{name: nameFloor, path: b.scratchFile("floor")}
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", scratch, "./cmd/evenly", "./bench/floor").CombinedOutput(); err != nil {
+	b := &bench{options: o, ctx: ctx, scratch: scratch, results: results, evenly: all[0]}
+	b.evenly.path, b.evenly.version = b.scratchFile("evenly"), evenlyVersion(ctx)
+	build := exec.CommandContext(ctx, "go", "build", "-o", b.evenly.path, "./cmd/evenly")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if output, err := build.CombinedOutput(); err != nil {
 		b.close()
 		return nil, fmt.Errorf("building evenly: %w\n%s", err, output)
 	}
-	b.evenly.version = evenlyVersion(ctx)
-	for _, peer := range peers() {
-		if peer.path, err = exec.LookPath(peer.program); err != nil {
-			log.Printf("%s is left out: %s is not on the PATH", peer.name, peer.program)
+	for _, t := range all {
+		if len(o.programs) > 0 && !slices.Contains(o.programs, t.program) {
 			continue
 		}
-		if peer.version = o.versions[peer.program]; peer.version == "" {
-			peer.version = peerVersion(ctx, peer)
-		}
-		if peer.sample != nil {
-			b.samplers = append(b.samplers, peer)
+		if t.built {
+			t.path, t.version = b.evenly.path, b.evenly.version
 		} else {
-			b.counters = append(b.counters, peer)
+			if t.path, err = exec.LookPath(t.program); err != nil {
+				log.Printf("%s is left out: %s is not on the PATH", t.name, t.program)
+				continue
+			}
+			t.version = cmp.Or(o.versions[t.program], t.version, checksum(t.path))
 		}
+		b.tools = append(b.tools, t)
 	}
 	return b, nil
 }
@@ -62,6 +72,16 @@ func (b *bench) close() {
 }
 
 func (b *bench) scratchFile(name string) string { return filepath.Join(b.scratch, name) }
+
+// available is those of the named tools that are to run.
+func (b *bench) available(names ...string) []*tool {
+	return slices.DeleteFunc(slices.Clone(b.tools), func(t *tool) bool { return !slices.Contains(names, t.name) })
+}
+
+// wanted says that a run is still to be made.
+func (b *bench) wanted(section, problem string, t *tool) bool {
+	return b.again || b.results.find(section, problem, t.name).outcome == notRun
+}
 
 // scaled is a number of variables or samples, cut down for -quick.
 func (b *bench) scaled(full int) int {
@@ -77,12 +97,4 @@ func (b *bench) limit(full time.Duration) time.Duration {
 		return time.Second
 	}
 	return full
-}
-
-// powersOfTen is the sizes of a sweep, from 100 variables up.
-func (b *bench) powersOfTen(largest int) (sizes []int) {
-	for size := 100; size <= b.scaled(largest); size *= 10 {
-		sizes = append(sizes, size)
-	}
-	return sizes
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -10,32 +9,17 @@ import (
 
 // The peers read only CNF. Each filter here keeps the solutions in one-to-one correspondence.
 
-var errNotPlain = errors.New("the formula has weights or XOR lines")
-
-// plainCNF drops what the peers refuse or read differently: comments, the projection, a repeated header and a "%" ending.
-func plainCNF(w *bufio.Writer, r *bufio.Reader) (vars int, err error) {
-	var started, ended bool
-	err = eachLine(r, func(line string) error {
-		words := strings.Fields(line)
-		switch {
-		case strings.HasPrefix(line, "c p weight") || line[0] == 'w' || line[0] == 'x':
-			return errNotPlain
-		case line[0] == '%':
-			ended = true
-		case ended || line[0] == 'c' || line[0] == 'p' && started:
-		case line[0] == 'p':
-			var clauses int
-			if _, err := fmt.Sscanf(line, "p cnf %d %d", &vars, &clauses); err != nil {
-				return errNotPlain
-			}
-			started = true
-			fmt.Fprintf(w, "p cnf %d %d\n", vars, clauses)
-		default:
-			fmt.Fprintln(w, strings.Join(words, " "))
+// plainCNF drops what some peers refuse: comments, but for the projection and weights, and a repeated header.
+func plainCNF(w *bufio.Writer, r *bufio.Reader) error {
+	started := false
+	return eachLine(r, func(line string) error {
+		meant := strings.HasPrefix(line, "c ind ") || strings.HasPrefix(line, "c p ") || strings.HasPrefix(line, "c t ")
+		if (line[0] != 'c' || meant) && (line[0] != 'p' || !started) {
+			fmt.Fprintln(w, strings.Join(strings.Fields(line), " "))
 		}
+		started = started || line[0] == 'p'
 		return nil
 	})
-	return vars, err
 }
 
 func integers(words []string) (numbers []int, err error) {

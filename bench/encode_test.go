@@ -69,19 +69,9 @@ func TestEncodingsKeepTheCount(t *testing.T) {
 }
 
 func TestPlainCNF(t *testing.T) {
-	plain := func(w *bufio.Writer, r *bufio.Reader) error {
-		_, err := plainCNF(w, r)
-		return err
-	}
-	const text = "c ind 1 0\r\np cnf 2  2 \r\np cnf 2 2\r\n 1  -2 0\r\n\r\n2 0\r\n%\r\n0\r\n"
-	if got := apply(t, plain, text); got != "p cnf 2 2\n1 -2 0\n2 0\n" {
+	const text = "c independent of it\nc ind 1 0\r\np cnf 2  2 \r\np cnf 2 2\r\nc p weight 1 0.5 0\n 1  -2 0\r\n\r\n2 0"
+	if got := apply(t, plainCNF, text); got != "c ind 1 0\np cnf 2 2\nc p weight 1 0.5 0\n1 -2 0\n2 0\n" {
 		t.Errorf("got %q", got)
-	}
-	for _, line := range []string{"c p weight 1 0.5 0", "w 1 0.5", "x1 2 0"} {
-		err := plain(bufio.NewWriter(&strings.Builder{}), bufio.NewReader(strings.NewReader("p cnf 2 0\n"+line)))
-		if !errors.Is(err, errNotPlain) {
-			t.Errorf("%q gives %v", line, err)
-		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -37,58 +36,30 @@ func formatBytes(bytes int64) string {
 	return rounded(float64(bytes)/1e6) + " MB"
 }
 
-func (m memory) String() string {
-	if m.atMost {
-		return "≤ " + formatBytes(m.bytes)
-	}
-	return formatBytes(m.bytes)
-}
-
 func times(ratio float64) string { return rounded(ratio) + "×" }
 
-// over is this run's time as a multiple of another's.
-func (r result) over(other result) float64 { return r.wall.Seconds() / other.wall.Seconds() }
-
-// describe is a table's cell.
-func (r result) describe() string { return r.beside(result{}) }
-
-// beside is a cell with the time as a multiple of evenly's, in bold where evenly loses.
-func (r result) beside(evenly result) string {
-	switch r.status {
-	case notRun:
+// cell is a record's CPU time or why it has none, and the audit's verdict if that is against it.
+func (r record) cell() string {
+	switch {
+	case r.outcome == notRun:
 		return "–"
-	case timedOut:
-		return "over " + formatTime(r.wall)
-	case failed:
-		return "failed"
+	case r.outcome == timedOut:
+		return "over " + formatTime(r.cpu)
+	case r.outcome != finished:
+		return string(r.outcome)
+	case r.audit != "" && r.audit != "passed":
+		return formatTime(r.cpu) + ", " + r.audit
 	}
-	facts := []string{formatTime(r.wall)}
-	if evenly.status == finished {
-		facts[0] += " (" + times(r.over(evenly)) + ")"
-	}
-	if r.beats(evenly) {
-		facts[0] = "**" + facts[0] + "**"
-	}
-	if r.peak.bytes > 0 {
-		facts = append(facts, r.peak.String())
-	}
-	if r.verdict != "" {
-		facts = append(facts, r.verdict)
-	}
-	return strings.Join(facts, ", ")
+	return formatTime(r.cpu)
 }
 
-func (r result) beats(other result) bool {
-	return r.status == finished && other.status != notRun && (other.status != finished || r.wall < other.wall)
-}
-
-// atLeastAim and atMostAim are the cell that holds a figure to its aim.
-func atLeastAim(figure, aim float64) string { return judge(figure >= aim, "at least", aim) }
-func atMostAim(figure, aim float64) string  { return judge(figure <= aim, "at most", aim) }
-
-func judge(met bool, bound string, aim float64) string {
-	if met {
-		return fmt.Sprintf("%s %g×: met", bound, aim)
+// table takes the header as its first row.
+func table(rows [][]string) string {
+	var lines []string
+	for i, row := range rows {
+		if lines = append(lines, "| "+strings.Join(row, " | ")+" |"); i == 0 {
+			lines = append(lines, strings.Repeat("|---", len(row))+"|")
+		}
 	}
-	return fmt.Sprintf("%s %g×: **missed**", bound, aim)
+	return strings.Join(lines, "\n")
 }

@@ -1,9 +1,10 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"log"
 	"os"
@@ -20,99 +21,98 @@ type job struct {
 	samples int // 0 asks for the count
 	threads int // for evenly; 0 means 1
 	limit   time.Duration
-	// auditLimit, unless it is 0, keeps the audit from spending long on exact marginals.
-	auditLimit time.Duration
-	// neverToFile forbids taking the time from the run that writes the samples for the audit.
-	neverToFile bool
 }
 
-const (
-	// ample is the limit of runs that are expected to finish.
-	ample = 5 * time.Minute
-	// A run is repeated up to mostRuns times, while the runs so far have taken less than repeatFor.
-	mostRuns  = 5
-	repeatFor = time.Second
-	// slowOutput, in bytes a second, is so far below a disk cache's speed that writing to a file hardly shows.
-	slowOutput = 20e6
-)
+// ample is the limit of runs that are expected to finish.
+const ample = 5 * time.Minute
 
-// once runs a tool and logs the outcome.
-func (b *bench) once(t *tool, j job, args []string) (result, error) {
-	if !slices.Contains(b.used, t) {
-		b.used = append(b.used, t)
+// once runs a job. Samples go to the file out.
+func (b *bench) once(t *tool, j job, out string) (record, error) {
+	c := command{path: t.path, dir: b.scratch, limit: j.limit}
+	if j.samples > 0 {
+		c.args = t.sample(j, out)
+	} else {
+		c.args = t.count(j)
 	}
-	r, err := measure(b.ctx, command{path: t.path, dir: t.workingDir(b.scratch), args: args, limit: j.limit})
-	if r.status == failed {
-		log.Printf("%s ended with code %d on %s: %s", t.name, r.exit, filepath.Base(j.path), strings.TrimSpace(r.stderr))
+	if out != os.DevNull {
+		if err := os.Remove(out); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return record{}, err
+		}
 	}
-	return r, err
+	e, err := measure(b.ctx, c)
+	r, answered := record{problem: j.name, tool: t.name, version: t.version, usage: e.usage}, true
+	switch {
+	case err != nil:
+		return r, err
+	case j.samples == 0 && r.outcome == finished:
+		r.count, answered = parseCount(e.stdout)
+	case j.samples > 0 && r.outcome != timedOut && (e.exit == exitNoSolution || strings.Contains(strings.ToUpper(e.stdout), "UNSAT")):
+		r.outcome = finished
+	case r.outcome == finished && out != os.DevNull:
+		answered = hasSamples(out, j.samples)
+	}
+	if !answered {
+		r.outcome = failed
+	}
+	if r.outcome == failed {
+		said := strings.TrimSpace(e.stdout + e.stderr)
+		log.Printf("%s ended with code %d and no answer on %s: %s", t.name, e.exit, filepath.Base(j.path), said[max(0, len(said)-300):])
+	}
+	return r, nil
 }
 
-// timed is the median of a few runs, or one slow run.
-func (b *bench) timed(t *tool, j job, args []string) (result, error) {
-	var runs []result
-	for spent := time.Duration(0); len(runs) < mostRuns && spent < repeatFor; {
-		r, err := b.once(t, j, args)
-		if err != nil || r.status != finished {
-			return r, err
-		}
-		if t == b.evenly && j.threads <= 1 {
-			b.load.wall, b.load.cpu = b.load.wall+r.wall, b.load.cpu+r.cpu
-		}
-		if runs, spent = append(runs, r), spent+r.wall; b.quick {
-			break
-		}
+// hasSamples says that a tool wrote enough samples to a file, or that there are none.
+func hasSamples(path string, wanted int) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
 	}
-	return median(runs), nil
+	defer file.Close() //nolint:errcheck // It is only read.
+	var found int
+	var spur bool // Its lines are "COPIES,PATTERN", after a header.
+	err = eachLine(bufio.NewReader(file), func(line string) error {
+		first, _, _ := strings.Cut(line, ",")
+		switch spur = spur || line[0] == '#'; {
+		case !spur:
+			found++
+		case line == "UNSAT":
+			found = wanted
+		default:
+			copies, _ := strconv.Atoi(first) // 0 in the header
+			found += copies
+		}
+		return nil
+	})
+	return err == nil && found >= wanted
 }
 
-// sampleAlone times evenly, for a section that has nothing to say unless it finishes.
-func (b *bench) sampleAlone(j job) (result, error) {
+// keep logs a record and saves it.
+func (b *bench) keep(section string, r record) error {
+	r.section = section
+	log.Printf("%-14s %-44s %-12s %s %s", section, r.problem, r.tool, r.cell(), r.count.kind)
+	return b.results.put(r)
+}
+
+// median is the run with the middle CPU time, or the slower of two, but with the shortest time by the clock,
+// which other work on the machine can only lengthen.
+func median(runs []record) record {
+	middle := slices.SortedFunc(slices.Values(runs), func(a, b record) int { return cmp.Compare(a.cpu, b.cpu) })[len(runs)/2]
+	for _, r := range runs {
+		if r.outcome != finished {
+			return r
+		}
+		middle.wall = min(middle.wall, r.wall)
+	}
+	return middle
+}
+
+// audit has a tool write its samples to a file, and returns the verdict of evenly audit.
+func (b *bench) audit(t *tool, j job) (string, error) {
+	samples, subject := b.scratchFile("samples"), j.problem
 	j.limit = ample
-	r, err := b.timed(b.evenly, j, b.evenly.sample(j, os.DevNull))
-	if err == nil && r.status != finished {
-		err = fmt.Errorf("evenly did not finish %s", filepath.Base(j.path))
+	if r, err := b.once(t, j, samples); err != nil || r.outcome != finished {
+		return "missing", err
 	}
-	logResult(b.evenly, j, r)
-	return r, err
-}
-
-// sample has a tool write its samples to a file, audits those, and times the same run with the samples thrown away.
-func (b *bench) sample(t *tool, j job) (r result, err error) {
-	defer func() { logResult(t, j, r) }()
-	out := b.scratchFile("samples")
-	if err := os.Remove(out); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return r, err
-	}
-	if r, err = b.once(t, j, t.sample(j, out)); err != nil || r.status != finished || r.exit == exitNoSolution {
-		return r, err
-	}
-	info, err := os.Stat(out)
-	if err != nil {
-		return result{status: failed}, nil // A tool that wrote nothing has failed.
-	}
-	verdict, err := b.audit(j, out)
-	if err == nil {
-		err = os.Remove(out) // or writing it back to the disk would disturb the timed runs
-	}
-	if err != nil {
-		return r, err
-	}
-	if t == b.evenly && verdict != "passed" && verdict != "inconclusive" && verdict != notAudited {
-		b.faults = append(b.faults, fmt.Errorf("evenly's samples of %s are %s", filepath.Base(j.path), verdict))
-	}
-	if j.neverToFile || r.wall < repeatFor || float64(info.Size()) > slowOutput*r.wall.Seconds() {
-		r, err = b.timed(t, j, t.sample(j, os.DevNull))
-	}
-	r.verdict, r.written = verdict, info.Size()
-	return r, err
-}
-
-const notAudited = "audit timed out"
-
-// audit returns the verdict on a file of samples.
-func (b *bench) audit(j job, samples string) (string, error) {
-	subject := j.problem
 	if j.encodes != nil {
 		subject = *j.encodes
 		if err := rewrite(samples, samples+".cut", cutSamples(subject.vars)); err != nil {
@@ -122,47 +122,16 @@ func (b *bench) audit(j job, samples string) (string, error) {
 			return "", err
 		}
 	}
-	args := append([]string{"audit", subject.path, samples, "--quiet", "--format", "json"}, subject.flags...)
-	if j.auditLimit > 0 {
-		args = append(args, "--timeout", j.auditLimit.String())
+	args := append([]string{"audit", subject.path, samples, "--quiet", "--threads", "1", "--format", "json"}, subject.flags...)
+	e, err := measure(b.ctx, command{path: b.evenly.path, args: args, limit: ample})
+	// Removing them now keeps the disk quiet during the timed runs.
+	if err := errors.Join(err, os.Remove(samples)); err != nil {
+		return "", err
 	}
-	r, err := measure(b.ctx, command{path: b.evenly.path, args: args, limit: ample})
-	if err != nil || r.status == timedOut || r.exit == exitOutOfReach {
-		return notAudited, err
-	}
-	var found struct {
-		Verdict string
-		Samples int
-	}
-	switch {
-	case json.Unmarshal([]byte(r.stdout), &found) != nil:
-		log.Print(strings.TrimSpace(r.stderr))
+	var found struct{ Verdict string }
+	if json.Unmarshal([]byte(e.stdout), &found) != nil {
+		log.Print(strings.TrimSpace(e.stderr))
 		return "unreadable", nil
-	case found.Samples < j.samples:
-		return "too few", nil
 	}
 	return found.Verdict, nil
-}
-
-func (b *bench) count(t *tool, j job) (result, error) {
-	r, err := b.timed(t, j, t.count(j, b.scratch))
-	if _, ok := parseCount(r.stdout); r.status == finished && !ok {
-		r.status = failed
-	}
-	logResult(t, j, r)
-	return r, err
-}
-
-// floorOf times what is left of a job when finding the samples is free.
-func (b *bench) floorOf(j job, written int64) (result, error) {
-	j.limit = ample
-	return b.timed(b.floor, j, []string{j.path, strconv.FormatInt(written, 10)})
-}
-
-func logResult(t *tool, j job, r result) {
-	task := "count"
-	if j.samples > 0 {
-		task = "-n " + grouped(j.samples)
-	}
-	log.Printf("%-12s %-32s %-12s %s", t.name, filepath.Base(j.path), task, r.describe())
 }

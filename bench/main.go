@@ -1,5 +1,5 @@
-// Bench measures evenly beside the samplers and counters that are on the PATH,
-// and writes the tables and plots of docs/performance.md. Run it from the root of the checkout:
+// Bench measures evenly beside the samplers and counters that are on the PATH. It keeps the results in
+// docs/performance.csv, and makes the tables and plots of docs/performance.md from them. Run it from the root of the checkout:
 //
 //	go run ./bench [flags] [section ...]
 package main
@@ -12,46 +12,48 @@ import (
 	"log"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
-	"time"
 )
 
-// section measures one part of the page.
+// section is a group of runs that can be asked for by name.
 type section struct {
 	name    string
-	measure func(*bench, *report) error
+	measure func(*bench) error
 }
 
 func allSections() []section {
-	return []section{
-		{"headline", (*bench).headline},
-		{"cnf", (*bench).sparseCNF},
-		{"robust", (*bench).sparseRobust},
-		{"colouring", (*bench).sparseColouring},
-		{"sparse-count", (*bench).sparseCount},
-		{"constraints", (*bench).costOfConstraints},
-		{"growth", (*bench).growth},
-		{"real-sample", (*bench).realSample},
-		{"real-count", (*bench).realCount},
+	sections := []section{{headlineName, (*bench).headline}}
+	for _, f := range families() {
+		sections = append(sections, section{f.name, f.measure})
 	}
+	for _, c := range contests() {
+		sections = append(sections, section{c.name, c.measure})
+	}
+	return sections
 }
 
 type options struct {
-	quick    bool
-	out      string
-	data     string
-	versions map[string]string // by program
+	quick, again, pageOnly bool
+	out, sets              string
+	programs               []string          // to run; all if empty
+	versions               map[string]string // by program
 }
 
 func main() {
 	log.SetFlags(0)
-	o := options{data: os.Getenv("EVENLY_DATA"), versions: map[string]string{}}
+	o := options{versions: map[string]string{}}
 	flag.BoolVar(&o.quick, "quick", false, "use tiny sizes and time limits, to test the benchmark itself")
-	flag.StringVar(&o.out, "out", "", "the `directory` for the page and its plots (default docs, or with -quick a temporary one)")
-	flag.Func("version", "what to print as a peer's version, as `program=text`; may be repeated", func(value string) error {
+	flag.BoolVar(&o.again, "again", false, "repeat the runs that the data file already has")
+	flag.BoolVar(&o.pageOnly, "page", false, "run nothing, and only make the tables and plots")
+	flag.StringVar(&o.out, "out", "", "the `directory` for the data file, page and plots (default docs, or with -quick a temporary one)")
+	flag.StringVar(&o.sets, "sets", "", "the `directory` that has clones of the public sets")
+	flag.Func("tools", "run only these `programs`, such as evenly,ganak", func(value string) error {
+		o.programs = strings.Split(value, ",")
+		return nil
+	})
+	flag.Func("version", "a peer's version, as `program=text`; may be repeated", func(value string) error {
 		program, version, found := strings.Cut(value, "=")
 		if o.versions[program] = version; !found {
 			return errors.New("expected a value such as spur=3f2a9c1")
@@ -109,41 +111,33 @@ func run(ctx context.Context, o options, names []string) error {
 	if err := startPage(o.out); err != nil {
 		return err
 	}
-	b, err := newBench(ctx, o)
+	results, err := loadResults(o.out)
+	if err != nil {
+		return err
+	}
+	if !o.pageOnly {
+		err = measureSections(ctx, o, sections, results)
+	}
+	return errors.Join(err, writePage(o.out, results), results.faults())
+}
+
+// measureSections goes on after a section that fails, so that it does not cost the others their run.
+func measureSections(ctx context.Context, o options, sections []section, results *results) error {
+	b, err := newBench(ctx, o, results)
 	if err != nil {
 		return err
 	}
 	defer b.close()
-	// A section that fails keeps its old text, and does not cost the others their run.
 	var failures []error
 	for _, s := range sections {
-		start := time.Now()
-		err := b.runSection(s)
-		switch {
+		switch err := s.measure(b); {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case errors.Is(err, errNoData):
-			log.Printf("== %s skipped: %v", s.name, err)
+		case errors.Is(err, errNoSets):
+			log.Printf("%s is skipped: %v", s.name, err)
 		case err != nil:
-			log.Printf("== %s failed: %v", s.name, err)
 			failures = append(failures, fmt.Errorf("%s: %w", s.name, err))
-		default:
-			log.Printf("== %s took %s", s.name, formatTime(time.Since(start)))
 		}
 	}
-	log.Print("wrote ", filepath.Join(o.out, pageName))
-	return errors.Join(append(failures, b.faults...)...)
-}
-
-func (b *bench) runSection(s section) error {
-	b.used, b.load = nil, load{}
-	var r report
-	if err := s.measure(b, &r); err != nil {
-		return err
-	}
-	if b.load.busy() {
-		log.Printf("== %s: %s", s.name, busyWarning)
-	}
-	r.paragraph("%s", b.provenance())
-	return r.save(b.out, s.name)
+	return errors.Join(failures...)
 }

@@ -1,13 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
-	"path"
 	"path/filepath"
+	"slices"
 	"strings"
-
-	"gonum.org/v1/plot"
 )
 
 const (
@@ -15,36 +14,6 @@ const (
 	pageName = "performance.md"
 	plotsDir = "plots"
 )
-
-// report is a section's text, and the plots that it shows.
-type report struct {
-	blocks []string
-	plots  map[string]*plot.Plot // by path, relative to the page
-}
-
-func (r *report) paragraph(format string, args ...any) {
-	r.blocks = append(r.blocks, fmt.Sprintf(format, args...))
-}
-
-// table takes the header as its first row.
-func (r *report) table(rows [][]string) {
-	var lines []string
-	for i, row := range rows {
-		if lines = append(lines, "| "+strings.Join(row, " | ")+" |"); i == 0 {
-			lines = append(lines, strings.Repeat("|---", len(row))+"|")
-		}
-	}
-	r.blocks = append(r.blocks, strings.Join(lines, "\n"))
-}
-
-func (r *report) plot(name string, p *plot.Plot) {
-	if r.plots == nil {
-		r.plots = map[string]*plot.Plot{}
-	}
-	file := path.Join(plotsDir, name+".svg")
-	r.plots[file] = p
-	r.paragraph("![%s](%s)", p.Title.Text, file)
-}
 
 // startPage gives a directory that has no page a copy of the manual's.
 func startPage(dir string) error {
@@ -61,31 +30,68 @@ func startPage(dir string) error {
 	return os.WriteFile(filepath.Join(dir, pageName), page, 0o666)
 }
 
-// save rewrites one section of the page in a directory.
-func (r *report) save(dir, section string) error {
+// writePage remakes the tables and plots of the page in a directory.
+func writePage(dir string, r *results) error {
 	file := filepath.Join(dir, pageName)
 	old, err := os.ReadFile(file)
 	if err != nil {
 		return err
 	}
-	page, err := replaceSection(string(old), section, strings.Join(r.blocks, "\n\n"))
+	page, err := fillPage(string(old), r)
 	if err != nil {
 		return fmt.Errorf("%s: %w", file, err)
 	}
-	for name, p := range r.plots {
-		if err := savePlot(p, filepath.Join(dir, name)); err != nil {
-			return err
-		}
-	}
-	return os.WriteFile(file, []byte(page), 0o666)
+	return errors.Join(
+		os.WriteFile(file, []byte(page), 0o666),
+		saveSVG(drawContests(r), filepath.Join(dir, plotsDir, "finished.svg")),
+		saveSVG(drawSweep(r, families()[0]), filepath.Join(dir, plotsDir, "cnf.svg")),
+	)
 }
 
-func replaceSection(page, section, text string) (string, error) {
-	start, end := "<!-- bench "+section+" -->", "<!-- end "+section+" -->"
+// fillPage replaces the parts of the page that come from the results.
+func fillPage(page string, r *results) (string, error) {
+	for _, part := range []struct{ name, text string }{
+		{"sampling", finishedTable(r, samplers(), true)},
+		{"counting", finishedTable(r, counters(), false)},
+		{"agreement", r.compareCounts().String()},
+		{"standings", standingsTable(r)},
+		{"headline", headlineTable(r)},
+		{"threads", threadsTable(r)},
+		{"sweeps", sweepsTable(r)},
+		{"tasks", tasksLeft(r)},
+		{"machine", machine(r)},
+	} {
+		var err error
+		if page, err = replacePart(page, part.name, part.text); err != nil {
+			return "", err
+		}
+	}
+	return page, nil
+}
+
+func replacePart(page, part, text string) (string, error) {
+	start, end := "<!-- bench "+part+" -->", "<!-- end "+part+" -->"
 	before, rest, _ := strings.Cut(page, start)
 	_, after, found := strings.Cut(rest, end)
 	if !found {
 		return "", fmt.Errorf("expected a line %s, and after it %s", start, end)
 	}
 	return before + start + "\n\n" + text + "\n\n" + end + after, nil
+}
+
+// machine says on what and with what the results were measured.
+func machine(r *results) string {
+	var tools []string
+	for _, t := range allTools() {
+		var versions []string
+		for _, x := range r.records {
+			if x.tool == t.name && !slices.Contains(versions, x.version) {
+				versions = append(versions, x.version)
+			}
+		}
+		if len(versions) > 0 && t.name != nameRough {
+			tools = append(tools, t.name+" "+strings.Join(versions, " and "))
+		}
+	}
+	return "Hardware: " + r.hardware + ".\nVersions: " + strings.Join(tools, "; ") + "."
 }

@@ -5,8 +5,9 @@ import (
 	"image/color"
 	"math"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
-	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -18,20 +19,15 @@ import (
 
 // Lengths are in points.
 const (
-	plotWidth, plotHeight = 600, 330
-	legendWidth           = 175
-	labelHeight           = 20
-	margin                = 12
+	sweepWidth, sweepHeight = 600, 330
+	panelWidth, panelHeight = 230, 190
+	legendWidth             = 175
+	labelHeight             = 20
+	margin                  = 12
 )
 
-// inkOf gives a tool one colour in all plots.
-func inkOf(t *tool) color.Color {
-	rgb, known := map[string]uint32{
-		"evenly": 0x2b6cb0, nameCMSGen: 0xdd6b20, nameSPUR: 0x2f855a, "UniGen": 0x805ad5, "d4": 0xc53030, "sharpSAT-TD": 0x319795,
-	}[t.name]
-	if !known {
-		return color.Gray{Y: 0x88}
-	}
+func inkOf(name string) color.Color {
+	rgb := toolNamed(name).ink
 	return color.NRGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 0xff}
 }
 
@@ -56,16 +52,14 @@ func secondsLabel(seconds float64) string {
 	return grouped(int(math.Round(seconds))) + " s"
 }
 
-func newPlot(title, xLabel, yLabel string) *plot.Plot {
+func newPlot(title string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
+	p.Title.Text = title
 	p.Title.TextStyle.Font, p.Title.Padding = sans(13), 8
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Label.Padding = sans(11), 4
 		axis.Tick.Label.Font, axis.Tick.Length = sans(10), 4
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, decades(secondsLabel)
 	}
-	p.Legend.TextStyle.Font, p.Legend.Padding, p.Legend.Top, p.Legend.Left = sans(10), 5, true, true
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 0xe4}, color.Gray{Y: 0xe4}
 	p.Add(grid)
@@ -80,9 +74,73 @@ func line(points plotter.XYs, ink color.Color, width vg.Length, dashes ...vg.Len
 	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: width, Dashes: dashes}}
 }
 
-// stopped marks a run that reached its time limit. Tools that stop at one point stay visible, as rings within rings.
-func stopped(points plotter.XYs, ink color.Color, rank int) *plotter.Scatter {
-	return marks(points, ink, thickRing{}, vg.Length(2+2*rank))
+// figure is a white page with the axes' labels at its left and bottom, and a legend at its right, where it hides no data.
+type figure struct {
+	canvas *vgsvg.Canvas
+	area   draw.Canvas // for the plots
+	legend plot.Legend
+}
+
+func newFigure(width, height vg.Length, xLabel, yLabel string) *figure {
+	f := &figure{canvas: vgsvg.New(width, height), legend: plot.NewLegend()}
+	f.legend.TextStyle.Font, f.legend.Padding, f.legend.Top, f.legend.Left = sans(11), 5, true, true
+	page := draw.New(f.canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	f.area = draw.Crop(page, margin+labelHeight, -legendWidth, margin+labelHeight, -margin)
+	label := f.legend.TextStyle
+	label.XAlign = draw.XCenter
+	page.FillText(label, vg.Point{X: f.area.Center().X, Y: margin}, xLabel)
+	label.Rotation = math.Pi / 2
+	page.FillText(label, vg.Point{X: 2 * margin, Y: f.area.Center().Y}, yLabel)
+	return f
+}
+
+func saveSVG(f *figure, path string) error {
+	f.legend.Draw(draw.Crop(draw.New(f.canvas), f.area.Max.X+margin, 0, 0, -3*margin))
+	var svg strings.Builder
+	if _, err := f.canvas.WriteTo(&svg); err != nil {
+		return err
+	}
+	// Few readers have Liberation Sans, and Arial has the same widths.
+	return os.WriteFile(path, []byte(strings.ReplaceAll(svg.String(), "Liberation Sans", "Liberation Sans,Arial,sans-serif")), 0o666)
+}
+
+// drawSweep draws time against variables, with a line for each tool.
+func drawSweep(r *results, family family) *figure {
+	f := newFigure(sweepWidth, sweepHeight, "Variables", "CPU time of the whole process")
+	p := newPlot(fmt.Sprintf("%d samples of a sparse random 10-CNF", family.samples))
+	p.X.Tick.Marker = decades(func(vars float64) string { return grouped(int(math.Round(vars))) })
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 100, float64(family.largest), 1e-3, 2*sweepLimit.Seconds()
+	for rank, tool := range family.tools() {
+		var done, stopped plotter.XYs
+		name, ink := tool, inkOf(tool)
+		for _, vars := range powersOfTen(family.largest) {
+			x := r.find(family.name, strconv.Itoa(vars), tool)
+			if point := (plotter.XY{X: float64(vars), Y: x.cpu.Seconds()}); x.finished() {
+				done = append(done, point)
+			} else if x.outcome == timedOut {
+				stopped = append(stopped, point)
+			}
+			if x.audit == "biased" {
+				name = tool + " (biased)"
+			}
+		}
+		if len(done) > 0 {
+			curve, dots := line(done, ink, 2), marks(done, ink, draw.CircleGlyph{}, 3)
+			p.Add(curve, dots, line(append(plotter.XYs{done[len(done)-1]}, stopped...), ink, 1, 2, 2))
+			f.legend.Add(name, curve, dots)
+		} else if len(stopped) > 0 {
+			f.legend.Add(name, marks(nil, ink, thickRing{}, 4))
+		}
+		if len(stopped) > 0 {
+			// Tools that stop at one point stay visible, as rings within rings.
+			p.Add(marks(stopped, ink, thickRing{}, vg.Length(2+2*rank)))
+		}
+	}
+	f.legend.Add("Stopped at "+formatLimit(sweepLimit), marks(nil, color.Gray{Y: 0x55}, thickRing{}, 4))
+	p.Draw(f.area)
+	return f
 }
 
 type thickRing struct{}
@@ -96,96 +154,71 @@ func (thickRing) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
 	c.Stroke(ring)
 }
 
-// plotSweep draws time against variables, with a line for each tool.
-func plotSweep(title string, c *contest) *plot.Plot {
-	p := newPlot(title, "Variables", "Time, whole process, one thread")
-	p.X.Tick.Marker = decades(func(vars float64) string { return grouped(int(math.Round(vars))) })
-	anyStopped := false
-	for i, t := range c.tools {
-		var done, last plotter.XYs
-		name, ink := t.name, inkOf(t)
-		for _, r := range c.rows {
-			point := plotter.XY{X: float64(r.vars), Y: r.results[i].wall.Seconds()}
-			switch r.results[i].status {
-			case finished:
-				done = append(done, point)
-			case timedOut:
-				last = append(last, point)
-			}
-			if r.results[i].verdict == "biased" {
-				name = t.name + " (biased)"
+// drawContests draws files finished against time, with a panel for each contest.
+func drawContests(r *results) *figure {
+	const columns, rows = 3, 2
+	f := newFigure(columns*panelWidth+legendWidth, rows*panelHeight+4*margin, "CPU time allowed for each file", "Files finished")
+	tiles := draw.Tiles{Cols: columns, Rows: rows, PadX: margin, PadY: margin}
+	for i, c := range contests() {
+		files := len(r.problems(c.name))
+		p := newPlot(fmt.Sprintf("%s\n%d files, %s", c.title, files, c.task()))
+		p.Title.TextStyle.Font, p.Title.Padding = sans(11), 4
+		p.Y.Scale, p.Y.Tick.Marker = plot.LinearScale{}, roundNumbers()
+		for _, tool := range slices.Backward(c.tools) { // so that evenly is on top
+			if runs := c.runs(r, tool); tally(runs, record.ran) > 0 {
+				p.Add(toolLine(staircase(runs, c.limit.Seconds()), tool))
 			}
 		}
-		switch {
-		case t.name == nameFloor:
-			floor := line(done, ink, 1.2, 4, 3)
-			p.Add(floor)
-			p.Legend.Add(name, floor)
-		case len(done) > 0:
-			curve, dots := line(done, ink, 2), marks(done, ink, draw.CircleGlyph{}, 3)
-			p.Add(curve, dots, line(append(plotter.XYs{done[len(done)-1]}, last...), ink, 1, 2, 2))
-			p.Legend.Add(name, curve, dots)
-		case len(last) > 0:
-			p.Legend.Add(name+" (finishes none)", stopped(nil, ink, 1))
-		}
-		if len(last) > 0 {
-			p.Add(stopped(last, ink, i))
-			anyStopped = true
-		}
+		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = shortestShown, c.limit.Seconds(), 0, float64(max(files, 1))
+		p.Draw(tiles.At(f.area, i%columns, i/columns))
 	}
-	if anyStopped {
-		p.Legend.Add("Stopped at the time limit", stopped(nil, color.Gray{Y: 0x55}, 1))
+	for _, t := range allTools() {
+		f.legend.Add(t.name+"\u00a0"+promiseOf(t.name), toolLine(nil, t.name))
 	}
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), p.Y.Max*1.5
-	return p
+	return f
 }
 
-// plotPairs draws each peer's time on each problem against evenly's.
-func plotPairs(title string, c *contest, limit time.Duration) *plot.Plot {
-	p := newPlot(title, "evenly's time", "The peer's time")
-	for i := 1; i < len(c.tools); i++ {
-		var done, cut plotter.XYs
-		for _, r := range c.rows {
-			evenly, peer := r.results[0], r.results[i]
-			point := plotter.XY{X: evenly.wall.Seconds(), Y: peer.wall.Seconds()}
-			if evenly.status == finished && peer.status == finished {
-				done = append(done, point)
-			} else if evenly.status != failed && peer.status != failed {
-				cut = append(cut, point)
-			}
-		}
-		dots := marks(done, inkOf(c.tools[i]), draw.CircleGlyph{}, 3)
-		p.Add(dots, stopped(cut, inkOf(c.tools[i]), i))
-		p.Legend.Add(c.tools[i].name, dots)
+func promiseOf(tool string) string {
+	switch tool {
+	case nameCMSGen:
+		return "(no guarantee)"
+	case nameUniGen, nameApproxMC, nameRough:
+		return "(approx.)"
 	}
-	p.Legend.Add("One stopped at "+formatTime(limit), stopped(nil, color.Gray{Y: 0x55}, 1))
-	low, high := min(p.X.Min, p.Y.Min, 1e-3), limit.Seconds()*1.3
-	diagonal := line(plotter.XYs{{X: low, Y: low}, {X: high, Y: high}}, color.Gray{Y: 0x88}, 1, 4, 3)
-	p.Add(diagonal)
-	p.Legend.Add("Above this, evenly wins", diagonal)
-	return p
+	return ""
 }
 
-// savePlot writes an SVG with the legend beside the plot, where it hides no data.
-func savePlot(p *plot.Plot, path string) error {
-	canvas := vgsvg.New(plotWidth, plotHeight)
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	// The axes' labels are placed here, since on a logarithmic scale gonum leaves a wide gap for them.
-	bare := *p
-	bare.Legend, bare.X.Label.Text, bare.Y.Label.Text = plot.NewLegend(), "", ""
-	area := draw.Crop(page, margin+labelHeight, -legendWidth, margin+labelHeight, -margin)
-	bare.Draw(area)
-	centre, label := bare.DataCanvas(area), p.X.Label.TextStyle
-	page.FillText(label, vg.Point{X: centre.Center().X, Y: margin}, p.X.Label.Text)
-	label.Rotation = math.Pi / 2
-	page.FillText(label, vg.Point{X: 2 * margin, Y: centre.Center().Y}, p.Y.Label.Text)
-	p.Legend.Draw(draw.Crop(page, plotWidth-legendWidth+margin, 0, 0, -3*margin))
-	var svg strings.Builder
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return err
+func toolLine(points plotter.XYs, tool string) *plotter.Line {
+	if tool == nameEvenly {
+		return line(points, inkOf(tool), 2.5)
 	}
-	// Few readers have Liberation Sans, and Arial has the same widths.
-	return os.WriteFile(path, []byte(strings.ReplaceAll(svg.String(), "Liberation Sans", "Liberation Sans,Arial,sans-serif")), 0o666)
+	return line(points, inkOf(tool), 1.4)
+}
+
+func roundNumbers() plot.Ticker {
+	return plot.TickerFunc(func(_, high float64) (ticks []plot.Tick) {
+		step := math.Pow(10, math.Floor(math.Log10(high)))
+		for value := 0.0; value <= high; value += step {
+			ticks = append(ticks, plot.Tick{Value: value, Label: grouped(int(value)) + "\u00a0"})
+		}
+		return ticks
+	})
+}
+
+const shortestShown = 1e-3 // seconds
+
+// staircase is the number of runs finished by each time, up to the limit.
+func staircase(runs []record, limit float64) plotter.XYs {
+	var seconds []float64
+	for _, r := range runs {
+		if r.finished() {
+			seconds = append(seconds, max(r.cpu.Seconds(), shortestShown))
+		}
+	}
+	slices.Sort(seconds)
+	points := plotter.XYs{{X: shortestShown}}
+	for i, took := range seconds {
+		points = append(points, plotter.XY{X: took, Y: float64(i)}, plotter.XY{X: took, Y: float64(i + 1)})
+	}
+	return append(points, plotter.XY{X: limit, Y: float64(len(seconds))})
 }

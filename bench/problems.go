@@ -2,23 +2,21 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 )
 
 // problem is an input file.
 type problem struct {
-	path  string
-	flags []string // that evenly needs to read it
-	vars  int
+	name, path string
+	weighted   bool
+	flags      []string // that evenly needs to read it
+	vars       int
 	// encodes is the problem whose variables are this one's first, if the others are only helpers.
 	encodes *problem
 }
@@ -30,9 +28,9 @@ func (b *bench) generate(kind, extension string, vars, k, d int, more ...string)
 		return p, nil
 	}
 	args := []string{"generate", kind, "-n", strconv.Itoa(vars), "-k", strconv.Itoa(k), "-d", strconv.Itoa(d), "--seed", "1", "-o", p.path}
-	r, err := measure(b.ctx, command{path: b.evenly.path, args: append(args, more...), limit: ample})
-	if err == nil && r.status != finished {
-		err = fmt.Errorf("generating %s failed: %s", filepath.Base(p.path), r.stderr)
+	e, err := measure(b.ctx, command{path: b.evenly.path, args: append(args, more...), limit: ample})
+	if err == nil && e.outcome != finished {
+		err = fmt.Errorf("generating %s failed: %s", filepath.Base(p.path), e.stderr)
 	}
 	return p, err
 }
@@ -48,6 +46,11 @@ func (b *bench) cnf(vars int) (problem, error) {
 	return b.generate("ksat", "cnf", vars, cnfWidth, cnfDegree)
 }
 
+// edgeCNF is near the edge of what a certificate allows.
+func (b *bench) edgeCNF(vars int) (problem, error) {
+	return b.generate("ksat", "cnf", vars, cnfWidth, cnfEdgeDegree)
+}
+
 func (b *bench) robust(vars int) (problem, error) {
 	return b.generate("robust", "knf", vars, robustWidth, robustDegree, "-t", strconv.Itoa(robustLeast))
 }
@@ -59,66 +62,6 @@ func (b *bench) colouring(vars int) (problem, error) {
 }
 
 func colours(count int) []string { return []string{"--colors", strconv.Itoa(count)} }
-
-// unconstrained is a problem's variables with no constraints, in the same format.
-func (b *bench) unconstrained(p problem) (problem, error) {
-	text := fmt.Sprintf("p cnf %d 0\n", p.vars)
-	if filepath.Ext(p.path) == ".hgr" {
-		text = fmt.Sprintf("0 %d\n", p.vars)
-	}
-	p.path = b.scratchFile("unconstrained-" + filepath.Base(p.path))
-	return p, os.WriteFile(p.path, []byte(text), 0o666)
-}
-
-var errNoData = errors.New("EVENLY_DATA does not name a directory with the real files")
-
-// dataFiles lists the real files that have one of the extensions, by name.
-func (b *bench) dataFiles(extensions ...string) (paths []string, err error) {
-	if b.data == "" {
-		return nil, errNoData
-	}
-	root, err := filepath.Abs(b.data)
-	if err != nil {
-		return nil, err
-	}
-	err = fs.WalkDir(os.DirFS(root), ".", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && slices.Contains(extensions, filepath.Ext(path)) {
-			paths = append(paths, filepath.Join(root, path))
-		}
-		return err
-	})
-	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(filepath.Base(a), filepath.Base(b)) })
-	return paths, err
-}
-
-// realFormulas is the unweighted CNF files, in a plain form that every tool reads the same way.
-func (b *bench) realFormulas() ([]problem, error) {
-	paths, err := b.dataFiles(".cnf", ".dimacs")
-	if err != nil {
-		return nil, err
-	}
-	var formulas []problem
-	for _, path := range paths {
-		p := problem{path: b.scratchFile(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) + ".cnf")}
-		err := rewrite(path, p.path, func(w *bufio.Writer, r *bufio.Reader) (err error) {
-			p.vars, err = plainCNF(w, r)
-			return err
-		})
-		if err == nil {
-			formulas = append(formulas, p)
-		} else if !errors.Is(err, errNotPlain) {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	if len(formulas) == 0 {
-		return nil, errNoData
-	}
-	if b.quick {
-		const mostVars = 300
-		formulas = slices.DeleteFunc(formulas, func(p problem) bool { return p.vars > mostVars })
-	}
-	return formulas, nil
-}
 
 // filter turns one file into another. It may ignore the errors of writing, which the last flush reports.
 type filter func(w *bufio.Writer, r *bufio.Reader) error

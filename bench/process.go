@@ -2,91 +2,92 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"os"
 	"os/exec"
-	"slices"
 	"time"
 )
 
-type status int
+type outcome string
 
 const (
-	notRun status = iota
-	finished
-	timedOut
-	failed
+	notRun   outcome = ""
+	finished outcome = "finished"
+	timedOut outcome = "timeout"
+	refused  outcome = "refused" // evenly said that the problem is out of reach
+	failed   outcome = "failed"
 )
 
-// result is what came of running a tool.
-type result struct {
-	status status
-	// wall is the limit if the run timed out.
-	wall, cpu time.Duration
-	peak      memory
-	exit      int
-	// verdict judges the answer: the audit's word for samples, or how a count compares.
-	verdict        string
-	stdout, stderr string
-	// written is the size of the samples in bytes.
-	written int64
+// usage is how a process ended, and what it took.
+type usage struct {
+	outcome outcome
+	// cpu is the limit if the run timed out.
+	cpu, wall time.Duration
+	// peak is the largest resident size in bytes, or 0 if it is not known.
+	peak int64
 }
 
-// memory is a peak resident size. A child starts with its parent's, so a small one is known only as a bound.
-type memory struct {
-	bytes  int64
-	atMost bool
+// ending is what came of running a command.
+type ending struct {
+	usage
+	exit           int
+	stdout, stderr string
 }
 
 type command struct {
 	path, dir string
 	args      []string
-	limit     time.Duration
+	limit     time.Duration // of CPU time
 }
 
-// measure runs a command once. A command that fails or times out is a result, not an error.
-func measure(ctx context.Context, c command) (result, error) {
-	limited, cancel := context.WithTimeout(ctx, c.limit)
+const exitSatisfiable, exitNoSolution, exitOutOfReach = 10, 20, 3
+
+// measure runs a command once. A command that fails or times out is an ending, not an error.
+func measure(ctx context.Context, c command) (ending, error) {
+	limited, cancel := context.WithTimeout(ctx, c.limit*wallPerCPU)
 	defer cancel()
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(limited, c.path, c.args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = c.dir, &stdout, &stderr
-	// A grandchild that left the process group may hold the pipes open.
-	cmd.WaitDelay = 100 * time.Millisecond
-	killAsGroup(cmd)
 	start := time.Now()
-	err := cmd.Run()
-	wall := time.Since(start)
+	if err := cmd.Start(); err != nil {
+		return ending{}, fmt.Errorf("starting %s: %w", c.path, err)
+	}
+	go limitCPU(limited, cmd.Process, c.limit, cancel)
+	err := cmd.Wait()
+	wall, state := time.Since(start), cmd.ProcessState
+	if err := ctx.Err(); err != nil {
+		return ending{}, err
+	} else if state == nil {
+		return ending{}, fmt.Errorf("lost track of %s", c.path)
+	}
+	e := ending{usage{failed, state.UserTime() + state.SystemTime(), wall, peakOf(state)}, state.ExitCode(), stdout.String(), stderr.String()}
 	switch {
-	case ctx.Err() != nil:
-		return result{}, ctx.Err()
-	case cmd.ProcessState == nil:
-		return result{}, fmt.Errorf("starting %s: %w", c.path, err)
-	case err != nil && errors.Is(limited.Err(), context.DeadlineExceeded):
-		return result{status: timedOut, wall: c.limit}, nil
+	case e.cpu > c.limit || err != nil && limited.Err() != nil:
+		e.usage = usage{outcome: timedOut, cpu: c.limit}
+	case e.exit == 0 || e.exit == exitSatisfiable || e.exit == exitNoSolution:
+		e.outcome = finished
+	case e.exit == exitOutOfReach:
+		e.outcome = refused
 	}
-	state := cmd.ProcessState
-	r := result{
-		status: failed, wall: wall, cpu: state.UserTime() + state.SystemTime(), peak: peakOf(state),
-		exit: state.ExitCode(), stdout: stdout.String(), stderr: stderr.String(),
-	}
-	// SAT solvers exit with 10 or 20 to say whether there is a solution.
-	if r.exit == 0 || r.exit == 10 || r.exit == exitNoSolution {
-		r.status = finished
-	}
-	return r, nil
+	return e, nil
 }
 
-const exitOutOfReach, exitNoSolution = 3, 20
-
-// median is the run with the middle time, or the slower of two.
-func median(runs []result) result {
-	return slices.SortedFunc(slices.Values(runs), func(a, b result) int { return cmp.Compare(a.wall, b.wall) })[len(runs)/2]
+// limitCPU calls stop once a process has had its time.
+func limitCPU(ctx context.Context, p *os.Process, limit time.Duration, stop func()) {
+	const shortestWait = 10 * time.Millisecond
+	for left := limit; left > 0; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(max(left, shortestWait)):
+		}
+		used, known := cpuSoFar(p)
+		if !known {
+			return
+		}
+		left = limit - used
+	}
+	stop()
 }
-
-// load adds up evenly's one-thread runs, which on a quiet machine hardly wait for a core.
-type load struct{ wall, cpu time.Duration }
-
-func (l load) busy() bool { return l.wall > l.cpu*5/4+200*time.Millisecond }

@@ -4,67 +4,31 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
-	"time"
 )
 
-const (
-	quickWarning = "This was a -quick run, whose figures mean little."
-	busyWarning  = "The machine was busy, so these times are too long: run this section again."
-)
-
-// provenance says when, on what and with what a section was measured.
-func (b *bench) provenance() string {
-	var versions []string
-	for _, t := range b.used {
-		if t.version != "" {
-			versions = append(versions, t.name+" "+t.version)
-		}
-	}
-	text := fmt.Sprintf("Measured on %s with %s. Hardware: %s.", time.Now().Format(time.DateOnly), strings.Join(versions, "; "), hardware())
-	if b.quick {
-		text += " **" + quickWarning + "**"
-	}
-	if b.load.busy() {
-		text += " **" + busyWarning + "**"
-	}
-	return "<sub>" + text + "</sub>"
-}
-
-// outputOf is what a command prints, or nothing if it cannot be run.
-func outputOf(ctx context.Context, program string, args ...string) string {
-	output, _ := exec.CommandContext(ctx, program, args...).Output()
-	return strings.TrimSpace(string(output))
-}
-
+// evenlyVersion is the last commit that changed the product's code.
 func evenlyVersion(ctx context.Context) string {
-	return strings.TrimSpace(outputOf(ctx, "git", "describe", "--tags", "--always") + " (" + runtime.Version() + ")")
+	commit, err := exec.CommandContext(ctx, "git", "log", "-1", "--format=%h", "--", "*.go", "*.s", "go.mod", ":!bench").Output()
+	if err != nil {
+		return "unknown"
+	}
+	return strings.TrimSpace(string(commit))
 }
 
-// peerVersion falls back on the program's checksum, since most peers do not tell their version.
-func peerVersion(ctx context.Context, peer *tool) string {
-	if peer.tellsVersion {
-		const numberOrCommit = `(?i)(?:version|revision|SHA1):? +(\d+(?:\.\d+)+|[0-9a-f]{7})`
-		if version := firstMatch(numberOrCommit, outputOf(ctx, peer.path, "--version")); version != "" {
-			return version
-		}
-	}
-	program, err := os.Open(peer.path)
+// checksum stands in for a version, which most peers do not tell.
+func checksum(path string) string {
+	program, err := os.ReadFile(path)
 	if err != nil {
-		return "of unknown version"
+		return "unknown"
 	}
-	defer program.Close() //nolint:errcheck // It is only read.
-	sum := sha256.New()
-	if _, err := io.Copy(sum, program); err != nil {
-		return "of unknown version"
-	}
-	return fmt.Sprintf("(binary with SHA-256 %x…)", sum.Sum(nil)[:4])
+	sum := sha256.Sum256(program)
+	return fmt.Sprintf("sha256:%x", sum[:4])
 }
 
 func hardware() string {

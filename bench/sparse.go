@@ -1,121 +1,135 @@
 package main
 
 import (
-	"slices"
+	"os"
+	"strconv"
 	"time"
 )
-
-// headline sets evenly against CMSGen, the one peer that runs at this scale.
-func (b *bench) headline(r *report) error {
-	cmsgen := named(b.samplers, nameCMSGen)
-	c := b.newContest(append(cmsgen, b.floor))
-	var aims []float64
-	for _, size := range []struct {
-		vars, samples int
-		aim           float64
-	}{{1e4, 2000, 15}, {1e5, 400, 30}, {1e6, 1, 10}} {
-		p, err := b.cnf(b.scaled(size.vars))
-		if err != nil {
-			return err
-		}
-		j := job{problem: p, samples: b.scaled(size.samples), limit: ample, neverToFile: true}
-		if err := b.enter(c, row{labels: []string{grouped(p.vars), grouped(j.samples)}}, func(*tool) *job { return &j }); err != nil {
-			return err
-		}
-		aims = append(aims, size.aim)
-	}
-	table := c.table("Variables", "Samples")
-	if len(cmsgen) > 0 {
-		table[0] = append(table[0], "Aim")
-		for i, row := range c.rows {
-			aim := "–"
-			if evenly, peer := row.results[0], row.results[1]; evenly.status == finished && peer.status == finished {
-				aim = atLeastAim(peer.over(evenly), aims[i])
-			}
-			table[i+1] = append(table[i+1], aim)
-		}
-	}
-	r.table(table)
-	return nil
-}
 
 // family is a kind of sparse problem, at growing sizes.
 type family struct {
 	name, title string
-	generate    func(vars int) (problem, error)
+	generate    func(*bench, int) (problem, error)
 	largest     int
 	samples     int // 0 to count
-	// patience is a peer's time limit at a million variables, above the 10 s that it has at any size.
-	patience time.Duration
 	// toCNF is nil for a CNF. With helpers, its variables are the problem's and more.
 	toCNF   filter
 	helpers bool
 }
 
-const sweepSamples = 100
+const (
+	sweepSamples = 100
+	// sweepLimit is the peers'. evenly runs to the end, to show how its time grows.
+	sweepLimit = 12 * time.Second
+	// Above mostAudited variables, the samples would fill gigabytes.
+	mostAudited = 1e6
+	// A run is repeated up to mostRuns times, while the runs so far have taken less than repeatFor.
+	mostRuns  = 5
+	repeatFor = time.Second
+)
 
-func (b *bench) sparseCNF(r *report) error {
-	return b.sweep(r, family{
-		name: "cnf", title: "100 samples of a sparse random 10-CNF",
-		generate: b.cnf, largest: 1e6, samples: sweepSamples, patience: 170 * time.Second,
-	})
-}
-
-func (b *bench) sparseRobust(r *report) error {
-	return b.sweep(r, family{
-		name: "robust", title: "100 samples of robust SAT, 4 of 20 literals",
-		generate: b.robust, largest: 1e6, samples: sweepSamples, patience: 20 * time.Second,
-		toCNF: encodeRobust(robustLeast, robustWidth), helpers: true,
-	})
-}
-
-func (b *bench) sparseColouring(r *report) error {
-	return b.sweep(r, family{
-		name: "colouring", title: "100 colourings of a sparse hypergraph",
-		generate: b.colouring, largest: 1e6, samples: sweepSamples, patience: 20 * time.Second,
-		toCNF: encodeColouring(colourBits),
-	})
-}
-
-func (b *bench) sparseCount(r *report) error {
-	return b.sweep(r, family{name: "sparse-count", generate: b.cnf, largest: 1e5})
-}
-
-func (b *bench) sweep(r *report, f family) error {
-	c := b.newContest(b.counters)
-	if f.samples > 0 {
-		c = b.newContest(append(slices.Clone(b.samplers), b.floor))
+func families() []family {
+	return []family{
+		{name: "cnf", title: "CNF", generate: (*bench).cnf, largest: 1e7, samples: sweepSamples},
+		{name: "robust", title: "Robust SAT", generate: (*bench).robust, largest: 1e6, samples: sweepSamples, toCNF: encodeRobust(robustLeast, robustWidth), helpers: true},
+		{name: "colouring", title: "Colouring", generate: (*bench).colouring, largest: 1e6, samples: sweepSamples, toCNF: encodeColouring(colourBits)},
+		{name: "cnf-count", title: "Counting CNF", generate: (*bench).cnf, largest: 1e5},
 	}
-	for _, vars := range b.powersOfTen(f.largest) {
-		p, err := f.generate(vars)
-		if err != nil {
-			return err
-		}
-		running := func(t *tool) bool { return t != b.evenly && t != b.floor && !c.gaveUp(t) }
-		forPeers := p
-		if f.toCNF != nil && slices.ContainsFunc(c.tools, running) {
-			if forPeers = (problem{path: p.path + ".cnf"}); f.helpers {
-				forPeers.encodes = &p
+}
+
+func (f family) tools() []string {
+	if f.samples == 0 {
+		return []string{nameEvenly, nameGanak, nameApproxMC}
+	}
+	return []string{nameEvenly, nameCMSGen, nameUniGen, nameSPUR}
+}
+
+func powersOfTen(largest int) (sizes []int) {
+	for size := 100; size <= largest; size *= 10 {
+		sizes = append(sizes, size)
+	}
+	return sizes
+}
+
+// measure takes each tool to larger sizes until it does not finish one.
+func (f family) measure(b *bench) error {
+	for _, t := range b.available(f.tools()...) {
+		for _, vars := range powersOfTen(b.scaled(f.largest)) {
+			name := strconv.Itoa(vars)
+			if b.wanted(f.name, name, t) {
+				r, err := f.run(b, t, vars)
+				if r.problem = name; err == nil {
+					err = b.keep(f.name, r)
+				}
+				if err != nil {
+					return err
+				}
 			}
-			if err := rewrite(p.path, forPeers.path, f.toCNF); err != nil {
-				return err
+			if !b.results.find(f.name, name, t.name).finished() {
+				break
 			}
-		}
-		limit := b.limit(10*time.Second + (f.patience / 1e6 * time.Duration(vars)).Truncate(time.Second))
-		if err := b.enter(c, row{labels: []string{grouped(vars)}, vars: vars}, func(t *tool) *job {
-			if t == b.evenly {
-				return &job{problem: p, samples: f.samples, limit: ample}
-			} else if running(t) {
-				return &job{problem: forPeers, samples: f.samples, limit: limit}
-			}
-			return nil
-		}); err != nil {
-			return err
 		}
 	}
-	if f.samples > 0 {
-		r.plot(f.name, plotSweep(f.title, c))
-	}
-	r.table(c.table("Variables"))
 	return nil
+}
+
+func (f family) run(b *bench, t *tool, vars int) (record, error) {
+	j, err := f.job(b, t, vars)
+	if err != nil {
+		return record{}, err
+	}
+	var runs []record
+	for spent := time.Duration(0); len(runs) < mostRuns && spent < repeatFor; {
+		next, err := b.once(t, j, os.DevNull)
+		if err != nil || !next.finished() {
+			return next, err
+		}
+		runs, spent = append(runs, next), spent+next.cpu
+	}
+	r := median(runs)
+	if f.samples > 0 && vars <= mostAudited {
+		r.audit, err = b.audit(t, j)
+	}
+	return r, err
+}
+
+func (f family) job(b *bench, t *tool, vars int) (job, error) {
+	p, err := f.generate(b, vars)
+	j := job{problem: p, samples: f.samples, limit: ample}
+	if err != nil || t == b.evenly {
+		return j, err
+	}
+	if j.limit = b.limit(sweepLimit); f.toCNF == nil {
+		return j, nil
+	}
+	if j.problem = (problem{path: p.path + ".cnf"}); f.helpers {
+		j.encodes = &p
+	}
+	return j, rewrite(p.path, j.path, f.toCNF)
+}
+
+// sweepsTable has a row for each family and tool, and a column for each size.
+func sweepsTable(r *results) string {
+	sizes, rows := powersOfTen(1e7), [][]string{{"Problem", "Tool"}}
+	for _, vars := range sizes {
+		rows[0] = append(rows[0], grouped(vars))
+	}
+	for _, f := range families() {
+		title := f.title
+		for _, tool := range f.tools() {
+			row := []string{title, tool}
+			for _, vars := range sizes {
+				switch x := r.find(f.name, strconv.Itoa(vars), tool); {
+				case !x.ran():
+					row = append(row, "")
+				case x.finished() && vars >= 1e6 && x.peak > 0:
+					row = append(row, x.cell()+", "+formatBytes(x.peak))
+				default:
+					row = append(row, x.cell())
+				}
+			}
+			rows, title = append(rows, row), ""
+		}
+	}
+	return table(rows)
 }
