@@ -35,6 +35,25 @@ func AllEqual(planes []uint64, lits []csp.Lit, width int32) uint64 {
 	return ^differ
 }
 
+// Unequal is the opposite of AllEqual. It also gives the lanes in which two pairs of variables differ that share none,
+// so that no one change can make all equal.
+func Unequal(planes []uint64, lits []csp.Lit, width int32) (some, apart uint64) {
+	var earlier uint64 // some, before the last pair
+	previous := planes[lits[0].Var():][:width]
+	for _, lit := range lits[1:] {
+		var differ uint64
+		next := planes[lit.Var():][:len(previous)]
+		for bit, plane := range next {
+			differ |= plane ^ previous[bit]
+		}
+		if apart |= differ & earlier; apart == ^uint64(0) {
+			return apart, apart
+		}
+		previous, earlier, some = next, some, some|differ
+	}
+	return some, apart
+}
+
 // PlaneLiterals returns the scopes with each variable replaced by its first plane.
 func PlaneLiterals(p *csp.Problem) (lits []csp.Lit, ends []int32) {
 	lits, ends = p.Flat()

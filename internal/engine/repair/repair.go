@@ -22,8 +22,8 @@ type Sampler struct {
 	network     *csp.Network
 	certificate *lemma.Certificate
 	shapes      []shape
-	// byRows says that all constraints count literals and all variables have one plane; someCounts, that some constraint does.
-	byRows, someCounts bool
+	// byRows says that all constraints count literals and all variables have one plane; someRoom, that some constraint can be roomy.
+	byRows, someRoom bool
 	// harmless is 1 if all constraints are clauses, which a true literal settles. Otherwise it is 0,
 	// and someHelp says that there is a constraint that a true literal cannot hurt.
 	harmless csp.Use
@@ -78,7 +78,7 @@ func newSampler(n *csp.Network, shapes []shape) *Sampler {
 	layout := block.LayoutOf(n.Problem)
 	s := &Sampler{network: n, shapes: shapes, byRows: layout.OnePlaneEach(), harmless: 1}
 	for _, shape := range shapes {
-		s.byRows, s.someCounts = s.byRows && shape.counts(), s.someCounts || shape.counts()
+		s.byRows, s.someRoom = s.byRows && shape.counts(), s.someRoom || shape.counts() || shape.kind == notAllEqual
 		s.harmless &= csp.Use(one(shape.kind == clause))
 		s.someHelp = s.someHelp || shape.trueHelps == 1
 	}

@@ -70,6 +70,7 @@ func TestTunedPathsChangeNoSample(t *testing.T) {
 		generate.Regular{Vars: 1000, Width: 20, Degree: 8, AtLeast: 4},
 		generate.Windows{Vars: 3000, Width: 7, Cyclic: true},
 		generate.Hypergraph{Vertices: 900, Width: 3, Degree: 4, Colors: 7},
+		generate.Hypergraph{Vertices: 1500, Width: 5, Degree: 4, Colors: 4},
 	} {
 		p := generate.Must(spec)
 		s, seed := prepare(t, p), coin.NewSeed(1)

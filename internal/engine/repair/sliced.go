@@ -37,7 +37,7 @@ func (w *worker) testUpTo(end int32) (someFail uint64) {
 				someFail |= w.noteFailure(first+int32(i), lanes)
 			}
 		}
-		if w.someCounts {
+		if w.someRoom {
 			w.rooms.Put(int(first>>6), &roomy)
 		}
 	}
@@ -85,7 +85,8 @@ func (w *worker) test(c int32, among uint64) (failing, roomy uint64) {
 		within, roomy := shape.countTrues(w.truthsOf(lits))
 		return among &^ within, roomy
 	case shape.kind == notAllEqual:
-		return among & lanes.AllEqual(planes, lits, shape.bits), 0
+		some, apart := lanes.Unequal(planes, lits, shape.bits)
+		return among &^ some, apart
 	case shape.diagram != nil:
 		return w.walker.Walk(shape.diagram, planes, lits, among), 0
 	}

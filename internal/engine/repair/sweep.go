@@ -68,7 +68,7 @@ func (s *Sampler) chooseWindow() {
 	switch {
 	case !scattered && n.NumConstraints() > 4*near:
 		words = narrow
-	case !s.byRows: // other kinds have no room to spare, so each strain costs a test
+	case !s.byRows: // most other kinds have no room to spare, so each strain costs a test
 		words = words/windows + 2
 	}
 	s.window, s.large = 64*words, scattered && n.NumLiterals() > cachedLiterals
