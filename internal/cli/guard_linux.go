@@ -62,7 +62,7 @@ func await(child *exec.Cmd, crash *strings.Builder, refused func()) int {
 	_ = child.Wait() // the status says more
 	status, _ := child.ProcessState.Sys().(syscall.WaitStatus)
 	switch report := crash.String(); {
-	case strings.Contains(report, "memory"), strings.Contains(report, "pthread_create"):
+	case diedOfRefusal(report):
 		say(os.Stderr, "evenly: out of memory: the system refused more\nA higher ulimit -v or ulimit -d may help.")
 		refused()
 		return exitOutOfReach
@@ -73,4 +73,11 @@ func await(child *exec.Cmd, crash *strings.Builder, refused func()) int {
 		return dieOf(status.Signal())
 	}
 	return status.ExitStatus()
+}
+
+// diedOfRefusal reads the runtime's last words. The collector does not check the allocation of its queue of spans,
+// so there a refusal shows as a fault at address 0.
+func diedOfRefusal(report string) bool {
+	return strings.Contains(report, "memory") || strings.Contains(report, "pthread_create") ||
+		strings.HasPrefix(report, "SIGSEGV") && strings.Contains(report, "runtime.(*spanQueue)")
 }
