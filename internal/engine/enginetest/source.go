@@ -34,6 +34,15 @@ func (s *source) Read(b *block.Block, _ *[block.Lanes]int) error {
 	}
 	b.Wanted = ^uint64(0) >> max(0, block.Lanes-s.left)
 	s.left -= block.Lanes
+	if seer, foresees := s.worker.(engine.Foreseer); foresees {
+		var seeds []coin.Seed
+		for left := s.left; left > -block.Lanes && len(seeds) < engine.Foresight; left -= block.Lanes {
+			seeds = append(seeds, s.seed.Child(uint64(left)))
+		}
+		if err := seer.Foresee(s.ctx, seeds); err != nil {
+			return err
+		}
+	}
 	return s.worker.Fill(s.ctx, b, s.seed.Child(uint64(s.left)))
 }
 
