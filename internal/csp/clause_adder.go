@@ -8,9 +8,6 @@ type ClauseAdder struct {
 	// stamps has, by the low bits of a variable, a number for the last clause that had one such.
 	stamps [1 << 13]uint16
 	stamp  uint16
-	// regular is the number of the last statement that was just one clause, and line is where that is.
-	regular int32
-	line    int
 }
 
 // TryAdd adds a clause as the statement on a line, unless some literal is not of one of the first variables. It may reorder the argument.
@@ -32,15 +29,9 @@ func (a *ClauseAdder) TryAdd(clause []Lit, variables int32, line int) (added boo
 	}
 	if mayRepeat || len(p.ends) == 0 {
 		p.AddClause(clause)
-		p.EndStatement(line)
-		return true
-	}
-	p.lits, p.ends = p.lits[:first+len(clause)], append(p.ends, int32(first+len(clause)))
-	if s := &p.statements; s.count == a.regular && line == a.line+1 && int(s.next) == len(p.ends)-2 && s.count > 0 {
-		s.count, s.next = s.count+1, s.next+1 // all that EndStatement would do
 	} else {
-		p.EndStatement(line)
+		p.lits, p.ends = p.lits[:first+len(clause)], append(p.ends, int32(first+len(clause)))
 	}
-	a.regular, a.line = p.statements.count, line
+	p.EndStatement(line)
 	return true
 }

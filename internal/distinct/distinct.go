@@ -17,7 +17,6 @@ import (
 
 	"github.com/evenly/evenly/internal/block"
 	"github.com/evenly/evenly/internal/coin"
-	"github.com/evenly/evenly/internal/csp"
 	"github.com/evenly/evenly/internal/engine"
 	"github.com/evenly/evenly/internal/listing"
 	"github.com/evenly/evenly/internal/simplify"
@@ -60,8 +59,7 @@ var errFinished = errors.New("finished")
 // Rows yields new blocks with a row in each wanted lane: Count of them, or all if there are fewer.
 func Rows(ctx context.Context, request Request) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
-		domain := func(column int32) *csp.Domain { return request.Simple.Problem.Domain(request.Columns[column]) }
-		s := &sampler{Request: request, layout: block.NewLayout(len(request.Columns), domain), seen: map[row]struct{}{}, yield: yield}
+		s := &sampler{Request: request, layout: block.LayoutFor(&request.Simple.Problem.Variables, request.Columns), seen: map[row]struct{}{}, yield: yield}
 		if s.Count = min(s.Count, cmp.Or(s.Total, s.mostRows())); s.Count > 0 {
 			if err := s.run(ctx); !errors.Is(err, errFinished) {
 				yield(nil, err)

@@ -8,7 +8,7 @@ func NoneTrue(none, several, planes []uint64, lits []csp.Lit, ends []int32) {
 	for i := range none {
 		var some, more uint64
 		for _, lit := range lits[ends[i]:ends[i+1]] {
-			truth := planes[uint32(lit)>>1] ^ -uint64(lit&1)
+			truth := Truth(planes, lit)
 			some, more = some|truth, more|some&truth
 		}
 		none[i], several[i] = ^some, more

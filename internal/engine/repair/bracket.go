@@ -54,9 +54,9 @@ func (w *worker) aboveFloor(q int32) (heads bool) {
 	if b.values == nil {
 		return w.survive(b.near) && w.holdGivenFailure(q, b.vars, w.push(b.vars), b.near, nil)
 	}
-	first, u, anyHeads := 0, w.rng.Float64()*b.anyHeads, 0.0
+	first, coins := 0, coins{u: w.rng.Float64() * b.anyHeads}
 	for ; first < len(w.envelopes)-1; first++ {
-		if anyHeads += (1 - anyHeads) * w.envelopes[first]; u < anyHeads {
+		if coins.flip(w.envelopes[first]) {
 			break
 		}
 	}

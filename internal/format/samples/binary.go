@@ -102,15 +102,8 @@ func (l *binaryLine) encode(dst []byte, row []uint64) (written int) {
 			written, plane = written+l.Width, plane+run.wide.planes()
 			continue
 		}
-		bits, grouped := run.labels.bits, 0
-		if perGroup := run.labels.perGroup; perGroup > 0 {
-			grouped = run.Columns - run.Columns%perGroup
-			written += run.labels.encodeGroups(dst[written:], row, plane, run.Columns/perGroup)
-		}
-		for column := grouped; column < run.Columns; column++ {
-			written += copy(dst[written:], run.labels.text[bitsAt(row, plane+column*bits)&(1<<bits-1)])
-		}
-		plane += run.Columns * bits
+		written += run.labels.encodeRun(dst[written:], row, plane, run.Columns)
+		plane += run.Columns * run.labels.bits
 	}
 	return written
 }

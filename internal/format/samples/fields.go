@@ -133,16 +133,13 @@ func (l *fieldLine) encode(dst []byte, row []uint64) int {
 			written, plane, column = written+run.wide.encode(dst[written:], row, plane), plane+run.wide.planes(), column+1
 			continue
 		}
-		grouped := 0
-		if l.keyEnds == nil && run.perGroup > 0 {
-			grouped = run.fields - run.fields%run.perGroup
-			written += run.encodeGroups(dst[written:], row, plane, run.fields/run.perGroup)
-		}
-		for field := grouped; field < run.fields; field++ {
-			if l.keyEnds != nil {
+		if l.keyEnds == nil {
+			written += run.encodeRun(dst[written:], row, plane, run.fields)
+		} else {
+			for field := range run.fields {
 				written += l.copyKey(dst[written:], column+field)
+				written += copy(dst[written:], run.at(row, plane+field*run.bits))
 			}
-			written += copy(dst[written:], run.text[bitsAt(row, plane+field*run.bits)&(1<<run.bits-1)])
 		}
 		plane, column = plane+run.fields*run.bits, column+run.fields
 	}
@@ -159,6 +156,21 @@ func (l *fieldLine) copyKey(dst []byte, column int) int {
 	}
 	*(*[16]byte)(dst) = [16]byte(key)
 	return length
+}
+
+func (l *labels) at(row []uint64, plane int) string { return l.text[bitsAt(row, plane)&(1<<l.bits-1)] }
+
+// encodeRun writes consecutive values with nothing between them, in groups as far as it can.
+func (l *labels) encodeRun(dst []byte, row []uint64, plane, count int) (written int) {
+	grouped := 0
+	if l.perGroup > 0 {
+		grouped = count - count%l.perGroup
+		written = l.encodeGroups(dst, row, plane, count/l.perGroup)
+	}
+	for i := grouped; i < count; i++ {
+		written += copy(dst[written:], l.at(row, plane+i*l.bits))
+	}
+	return written
 }
 
 func (l *labels) encodeGroups(dst []byte, row []uint64, plane, groups int) (written int) {
